@@ -1,0 +1,209 @@
+//! One key, and lists of keys as they are posted.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::error::{Result, quote};
+
+/// The message of a list with both kinds of key starts with this.
+pub(crate) const MIXED_KEYS: &str = "mixed keys";
+
+/// A key. Integers are ordered by value, and strings by code point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Key<'a> {
+    Integer(i64),
+    Text(&'a str),
+}
+
+impl<'a> Key<'a> {
+    /// The key as plain text, for a picture or a table to escape in its own way.
+    pub fn label(self) -> Cow<'a, str> {
+        match self {
+            Self::Integer(value) => value.to_string().into(),
+            Self::Text(text) => text.into(),
+        }
+    }
+}
+
+/// For messages: a string is quoted, so `"7"` and `7` differ.
+impl fmt::Display for Key<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(value) => value.fmt(f),
+            Self::Text(text) => f.write_str(&quote(text)),
+        }
+    }
+}
+
+impl Serialize for Key<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Self::Integer(value) => serializer.serialize_i64(value),
+            Self::Text(text) => serializer.serialize_str(text),
+        }
+    }
+}
+
+/// Strings end to end in one buffer, since a `String` each would triple their memory.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Texts {
+    buffer: String,
+    ends: Vec<usize>,
+}
+
+impl Texts {
+    pub fn push(&mut self, text: &str) {
+        self.buffer.push_str(text);
+        self.ends.push(self.buffer.len());
+    }
+
+    pub fn get(&self, index: usize) -> &str {
+        let start = if index == 0 { 0 } else { self.ends[index - 1] };
+        &self.buffer[start..self.ends[index]]
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.buffer.len()
+    }
+}
+
+impl<'a> FromIterator<&'a str> for Texts {
+    fn from_iter<I: IntoIterator<Item = &'a str>>(texts: I) -> Self {
+        let mut all = Self::default();
+        texts.into_iter().for_each(|text| all.push(text));
+        all.buffer.shrink_to_fit();
+        all
+    }
+}
+
+/// Keys of one kind, in any order and with any repeats.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum KeyList {
+    Integers(Vec<i64>),
+    Texts(Texts),
+}
+
+impl KeyList {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Integers(values) => values.len(),
+            Self::Texts(texts) => texts.len(),
+        }
+    }
+
+    pub fn get(&self, index: usize) -> Key<'_> {
+        match self {
+            Self::Integers(values) => Key::Integer(values[index]),
+            Self::Texts(texts) => Key::Text(texts.get(index)),
+        }
+    }
+
+    /// The keys at `places`, in that order.
+    pub(super) fn select(&self, places: &[u32]) -> Self {
+        let places = places.iter().map(|&place| place as usize);
+        match self {
+            Self::Integers(values) => Self::Integers(places.map(|place| values[place]).collect()),
+            Self::Texts(texts) => Self::Texts(places.map(|place| texts.get(place)).collect()),
+        }
+    }
+
+    #[inline]
+    fn push<E: de::Error>(&mut self, key: Key<'_>) -> Result<(), E> {
+        match (&mut *self, key) {
+            (Self::Integers(values), Key::Integer(value)) => values.push(value),
+            (Self::Texts(texts), Key::Text(text)) => texts.push(text),
+            (Self::Integers(values), Key::Text(text)) if values.is_empty() => {
+                *self = Self::Texts([text].into_iter().collect());
+            }
+            _ => return Err(self.mixed(key)),
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn mixed<E: de::Error>(&self, key: Key<'_>) -> E {
+        let first = self.get(0);
+        E::custom(format!("{MIXED_KEYS}: {key} follows {first}; use only integers or only strings"))
+    }
+}
+
+impl Serialize for KeyList {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq((0..self.len()).map(|index| self.get(index)))
+    }
+}
+
+// Written by hand: an untagged enum would buffer every key and hide the cause of an error.
+impl<'de> Deserialize<'de> for KeyList {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(ListVisitor)
+    }
+}
+
+struct ListVisitor;
+
+impl<'de> Visitor<'de> for ListVisitor {
+    type Value = KeyList;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an array of keys")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> Result<KeyList, A::Error> {
+        let mut list = KeyList::Integers(Vec::new());
+        while seq.next_element_seed(Append(&mut list))?.is_some() {}
+        Ok(list)
+    }
+}
+
+/// Reads one key onto the end of a list.
+struct Append<'a>(&'a mut KeyList);
+
+impl<'de> DeserializeSeed<'de> for Append<'_> {
+    type Value = ();
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl Visitor<'_> for Append<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a key: a 64-bit signed integer or a string")
+    }
+
+    #[inline]
+    fn visit_i64<E: de::Error>(self, value: i64) -> Result<(), E> {
+        self.0.push(Key::Integer(value))
+    }
+
+    #[inline]
+    fn visit_u64<E: de::Error>(self, value: u64) -> Result<(), E> {
+        match i64::try_from(value) {
+            Ok(value) => self.visit_i64(value),
+            Err(_) => Err(E::invalid_value(de::Unexpected::Unsigned(value), &self)),
+        }
+    }
+
+    fn visit_f64<E: de::Error>(self, value: f64) -> Result<(), E> {
+        // From 2^53 on, a float may already be a neighbour of the number that was typed.
+        if value.fract() == 0.0 && value.abs() < (1u64 << 53) as f64 {
+            return self.visit_i64(value as i64);
+        }
+        Err(E::invalid_value(de::Unexpected::Float(value), &self))
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<(), E> {
+        self.0.push(Key::Text(text))
+    }
+}

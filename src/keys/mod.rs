@@ -1,0 +1,253 @@
+//! Keys to ranks and back. Everything below this layer sees only ranks.
+
+mod key;
+
+use std::hash::BuildHasher;
+use std::sync::OnceLock;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+pub(crate) use key::{Key, KeyList, MIXED_KEYS, Texts};
+use rayon::slice::ParallelSliceMut;
+
+use crate::error::{Cause, Error, Result};
+use crate::limits::Limit;
+
+/// A key's place in key order, from 0.
+pub(crate) type Rank = u32;
+
+/// Distinct keys of one kind, in order.
+#[derive(Debug)]
+pub(crate) enum KeySet {
+    /// Consecutive integers, which need neither storage nor a search.
+    Run { first: i64, len: usize },
+    /// The index is built on the first lookup, which a static tree never makes.
+    Listed { sorted: KeyList, index: OnceLock<Index> },
+}
+
+#[derive(Debug)]
+pub(crate) struct Index {
+    ranks: HashTable<Rank>,
+    hasher: RandomState,
+}
+
+/// Where each key of a [`KeySet`] stood in the list that it came from.
+pub(crate) struct Order(Vec<u32>);
+
+impl Order {
+    /// Moves values given beside the listed keys into key order.
+    pub fn arrange<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        self.0.iter().map(|&place| values[place as usize]).collect()
+    }
+
+    /// The place in the list of the key with this rank.
+    pub fn place(&self, rank: usize) -> usize {
+        self.0[rank] as usize
+    }
+}
+
+impl KeySet {
+    /// The keys 1..=n.
+    pub fn numbered(n: usize) -> Self {
+        Self::Run { first: 1, len: n }
+    }
+
+    /// Sorts `list`. The error for a repeated key points at its second place.
+    pub fn new(list: &KeyList) -> Result<(Self, Order)> {
+        let order = match list {
+            KeyList::Integers(values) => sort_places(values.iter().copied()),
+            KeyList::Texts(texts) => sort_places((0..texts.len()).map(|at| texts.get(at))),
+        };
+        let sorted = list.select(&order);
+        if let Some(rank) = (1..sorted.len()).find(|&at| sorted.get(at - 1) == sorted.get(at)) {
+            let detail = format!("the key {} appears twice; list each key once", sorted.get(rank));
+            return Err(Error::new(Cause::DuplicateKey, detail).at(format!("/{}", order[rank])));
+        }
+        let set = match &sorted {
+            KeyList::Integers(values)
+                if !values.is_empty()
+                    && values[values.len() - 1].abs_diff(values[0]) == values.len() as u64 - 1 =>
+            {
+                Self::Run { first: values[0], len: values.len() }
+            }
+            _ => Self::Listed { sorted, index: OnceLock::new() },
+        };
+        Ok((set, Order(order)))
+    }
+
+    /// The distinct keys of a trace, and the trace as their ranks.
+    pub fn of_trace(trace: &KeyList, limit: Limit) -> Result<(Self, Vec<Rank>)> {
+        let hasher = RandomState::default();
+        let mut ids: HashTable<u32> = HashTable::new();
+        let mut firsts: Vec<u32> = Vec::new();
+        let mut requests = Vec::with_capacity(trace.len());
+        for at in 0..trace.len() {
+            let key = trace.get(at);
+            let known = |id: &u32| trace.get(firsts[*id as usize] as usize);
+            let entry =
+                ids.entry(hasher.hash_one(key), |id| known(id) == key, |id| hasher.hash_one(known(id)));
+            let id = *entry.or_insert(firsts.len() as u32).get();
+            if id as usize == firsts.len() {
+                firsts.push(at as u32);
+            }
+            requests.push(id);
+        }
+        limit.check(firsts.len())?;
+        Self::of_numbered_trace(&trace.select(&firsts), requests)
+    }
+
+    /// Sorts the `distinct` keys, and turns a trace of places in that list into ranks.
+    pub fn of_numbered_trace(distinct: &KeyList, mut trace: Vec<u32>) -> Result<(Self, Vec<Rank>)> {
+        let (set, order) = Self::new(distinct)?;
+        let mut ranks = vec![0; set.len()];
+        for rank in 0..set.len() {
+            ranks[order.place(rank)] = rank as Rank;
+        }
+        for request in &mut trace {
+            *request = ranks[*request as usize];
+        }
+        Ok((set, trace))
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Run { len, .. } => *len,
+            Self::Listed { sorted, .. } => sorted.len(),
+        }
+    }
+
+    pub fn key(&self, rank: Rank) -> Key<'_> {
+        match self {
+            Self::Run { first, .. } => Key::Integer(first + i64::from(rank)),
+            Self::Listed { sorted, .. } => sorted.get(rank as usize),
+        }
+    }
+
+    pub fn is_text(&self) -> bool {
+        matches!(self, Self::Listed { sorted: KeyList::Texts(_), .. })
+    }
+
+    pub fn to_list(&self) -> KeyList {
+        match self {
+            Self::Run { first, len } => {
+                KeyList::Integers((0..*len as i64).map(|rank| first + rank).collect())
+            }
+            Self::Listed { sorted, .. } => sorted.clone(),
+        }
+    }
+
+    #[inline]
+    pub fn find(&self, key: Key<'_>) -> Option<Rank> {
+        match (self, key) {
+            (Self::Run { first, len }, Key::Integer(value)) => {
+                let rank = value.wrapping_sub(*first) as u64;
+                (rank < *len as u64).then_some(rank as Rank)
+            }
+            (Self::Run { .. }, Key::Text(_)) => None,
+            (Self::Listed { sorted, index }, _) => {
+                let Index { ranks, hasher } = index.get_or_init(|| Index::new(sorted));
+                ranks.find(hasher.hash_one(key), |&rank| sorted.get(rank as usize) == key).copied()
+            }
+        }
+    }
+
+    /// Builds the lookup index now, so that no later small call pays for it.
+    pub fn prepare(&self) {
+        self.find(self.key(0));
+    }
+
+    #[inline]
+    pub fn rank(&self, key: Key<'_>) -> Result<Rank> {
+        self.find(key).ok_or_else(|| self.unknown(key))
+    }
+
+    /// The ranks of `list`. The error for an unknown key points at its place.
+    pub fn ranks(&self, list: &KeyList) -> Result<Vec<Rank>> {
+        const UNKNOWN: Rank = Rank::MAX;
+        let find = |key| self.find(key).unwrap_or(UNKNOWN);
+        let ranks: Vec<Rank> = match list {
+            KeyList::Integers(values) => values.iter().map(|&v| find(Key::Integer(v))).collect(),
+            KeyList::Texts(_) => (0..list.len()).map(|at| find(list.get(at))).collect(),
+        };
+        if !ranks.contains(&UNKNOWN) {
+            return Ok(ranks);
+        }
+        let at = ranks.iter().take_while(|&&rank| rank != UNKNOWN).count();
+        Err(self.unknown(list.get(at)).at(format!("/{at}")))
+    }
+
+    #[cold]
+    fn unknown(&self, key: Key<'_>) -> Error {
+        let (len, first, last) = (self.len(), self.key(0), self.key(self.len() as Rank - 1));
+        let kind = if self.is_text() { "string" } else { "integer" };
+        let detail = format!(
+            "{key} is not a key of this tree; use one of its {len} {kind} keys, from {first} to {last}"
+        );
+        Error::new(Cause::UnknownKey, detail)
+    }
+
+    /// The bytes of all string keys together; zero for integers.
+    pub fn text_bytes(&self) -> usize {
+        match self {
+            Self::Listed { sorted: KeyList::Texts(texts), .. } => texts.bytes(),
+            _ => 0,
+        }
+    }
+
+    /// An upper bound on the memory held, index included.
+    pub fn footprint(&self) -> usize {
+        match self {
+            Self::Run { .. } => 0,
+            Self::Listed { .. } => 20 * self.len() + self.text_bytes(),
+        }
+    }
+}
+
+impl Index {
+    fn new(sorted: &KeyList) -> Self {
+        let hasher = RandomState::default();
+        let hash = |rank: &Rank| hasher.hash_one(sorted.get(*rank as usize));
+        let mut ranks = HashTable::with_capacity(sorted.len());
+        for rank in 0..sorted.len() as Rank {
+            ranks.insert_unique(hash(&rank), rank, hash);
+        }
+        Self { ranks, hasher }
+    }
+}
+
+/// The places of `keys` in key order; equal keys stay in the order given.
+fn sort_places<K: Ord + Send>(keys: impl Iterator<Item = K>) -> Vec<u32> {
+    let mut placed: Vec<(K, u32)> = keys.zip(0..).collect();
+    placed.par_sort_unstable();
+    placed.into_iter().map(|(_, place)| place).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn set(json: &str) -> KeySet {
+        KeySet::new(&serde_json::from_str(json).unwrap()).unwrap().0
+    }
+
+    #[test]
+    fn strings_are_ordered_by_code_point() {
+        let keys = set(r#"["😀", "b", "～", "B", ""]"#);
+        assert_eq!(serde_json::to_string(&keys.to_list()).unwrap(), r#"["","B","b","～","😀"]"#);
+    }
+
+    #[test]
+    fn a_run_at_the_end_of_the_integers_does_not_wrap() {
+        let keys = set("[9223372036854775807, 9223372036854775806]");
+        assert_eq!(keys.find(Key::Integer(i64::MAX)), Some(1));
+        assert_eq!(keys.find(Key::Integer(i64::MIN)), None);
+    }
+
+    #[test]
+    fn a_trace_becomes_ranks_of_its_distinct_keys() {
+        let trace = serde_json::from_str("[10, 9, 10.0, -4]").unwrap();
+        let (keys, ranks) = KeySet::of_trace(&trace, Limit::keys(3)).unwrap();
+        assert_eq!((keys.len(), ranks), (3, vec![2, 1, 2, 0]));
+        assert!(KeySet::of_trace(&trace, Limit::keys(2)).is_err());
+    }
+}

@@ -1,0 +1,92 @@
+//! Bounds on the size and the running time of a call.
+
+use std::time::{Duration, Instant};
+
+use crate::error::{Cause, Error, Result};
+
+/// The largest value of one size, and how to tell a user who passes it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limit {
+    pub max: usize,
+    /// What is counted, in the plural.
+    pub what: &'static str,
+    /// What the user can do about it.
+    pub advice: &'static str,
+}
+
+impl Limit {
+    pub const fn keys(max: usize) -> Self {
+        Self { max, what: "keys", advice: "use fewer, or raise --max-keys" }
+    }
+
+    pub const fn requests(max: usize) -> Self {
+        Self { max, what: "requests", advice: "send fewer at once, or raise --max-requests" }
+    }
+
+    pub const fn optimal_keys(max: usize) -> Self {
+        Self {
+            max,
+            what: "keys of positive weight for the `optimal` builder",
+            advice: "use `near_optimal`, or raise --max-optimal-keys",
+        }
+    }
+
+    pub fn check(self, asked: usize) -> Result<()> {
+        let Self { max, what, advice } = self;
+        if asked <= max {
+            return Ok(());
+        }
+        let detail = format!("{asked} {what} are past the limit of {max}; {advice}");
+        Err(Error::new(Cause::LimitExceeded, detail))
+    }
+}
+
+/// The sizes that a call may ask for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub keys: Limit,
+    pub requests: Limit,
+    pub optimal_keys: Limit,
+}
+
+impl Limits {
+    /// Ranks are 32 bits wide, and the top values serve as markers.
+    pub const MOST_KEYS: usize = 1 << 31;
+    pub const DEFAULT_OPTIMAL_KEYS: usize = 8192;
+
+    /// For what was accepted once: a stored session opens whatever the flags say today.
+    pub const NONE: Self = Self {
+        keys: Limit::keys(Self::MOST_KEYS),
+        requests: Limit::requests(usize::MAX),
+        optimal_keys: Limit::optimal_keys(usize::MAX),
+    };
+
+    /// For library calls, where only the quadratic builder needs a guard.
+    pub const LIBRARY: Self =
+        Self { optimal_keys: Limit::optimal_keys(Self::DEFAULT_OPTIMAL_KEYS), ..Self::NONE };
+}
+
+/// The moment at which a long loop gives up. Threads cannot be aborted, so loops ask.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Deadline(Option<(Instant, Duration)>);
+
+impl Deadline {
+    pub const NEVER: Self = Self(None);
+
+    pub fn after(allowed: Duration) -> Self {
+        Self(Some((Instant::now(), allowed)))
+    }
+
+    pub fn check(self) -> Result<()> {
+        match self.0 {
+            Some((start, allowed)) if start.elapsed() >= allowed => Err(Error::new(
+                Cause::DeadlineExceeded,
+                format!(
+                    "the call passed its compute time of {allowed:?} and was stopped, so nothing \
+                     changed; ask for less at once, or raise --compute-timeout"
+                ),
+            )),
+            _ => Ok(()),
+        }
+    }
+}

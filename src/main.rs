@@ -1,0 +1,3 @@
+//! The `abst` command.
+
+fn main() {}

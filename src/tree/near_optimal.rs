@@ -1,0 +1,116 @@
+//! A tree close to the optimum in O(n log n): Knuth's algorithm on a coarse view of each range.
+//!
+//! A few dozen keys that cut a range into even weights stand for it, and the keys between them
+//! count as gaps. Of the optimal tree on that view only the top is kept, where the view is fine
+//! enough. The ranges below get views of their own, until a view holds all its keys.
+
+use std::collections::BinaryHeap;
+
+use super::knuth::Table;
+use crate::error::Result;
+use crate::limits::Deadline;
+use crate::weights::nearest;
+
+/// Keys in a view. Time grows in proportion, and the excess cost shrinks.
+const VIEW: usize = 48;
+
+/// Up to this many keys, the exact tree takes about a millisecond.
+const EXACT: usize = 512;
+
+pub(super) fn depths(weights: &[u128], deadline: Deadline) -> Result<Vec<u32>> {
+    // Costs must fit 64 bits. What rounding loses is far below the method's own error.
+    let shift = weights.iter().sum::<u128>().ilog2().saturating_sub(54);
+    let mut line = Line::default();
+    for weight in weights {
+        line.push(0, weight.div_ceil(1 << shift) as u64);
+    }
+    line.close(0);
+    line.depths(if weights.len() <= EXACT { EXACT } else { VIEW }, deadline)
+}
+
+/// Keys of positive weight laid end to end, with a gap before each and after the last.
+#[derive(Default)]
+pub(crate) struct Line {
+    /// The weight before each gap.
+    before: Vec<u64>,
+    /// The weight up to the end of each gap.
+    after: Vec<u64>,
+    /// Twice the midpoint of each key.
+    midpoints: Vec<u64>,
+    total: u64,
+}
+
+impl Line {
+    pub fn with_capacity(keys: usize) -> Self {
+        let list = || Vec::with_capacity(keys + 1);
+        Self { before: list(), after: list(), midpoints: list(), total: 0 }
+    }
+
+    /// Adds a gap and the key after it.
+    pub fn push(&mut self, gap: u64, key: u64) {
+        self.close(gap);
+        self.midpoints.push(2 * self.total + key);
+        self.total += key;
+    }
+
+    /// Adds the last gap.
+    pub fn close(&mut self, gap: u64) {
+        self.before.push(self.total);
+        self.total += gap;
+        self.after.push(self.total);
+    }
+
+    /// The keys' depths, from views of `view_size` keys.
+    pub fn depths(&self, view_size: usize, deadline: Deadline) -> Result<Vec<u32>> {
+        let mut depths = vec![0; self.midpoints.len()];
+        let mut table = Table::<u64>::default();
+        let (mut view, mut before, mut after) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut ranges, mut parts) = (vec![(0, depths.len(), 1)], Vec::new());
+        while let Some((start, end, depth)) = ranges.pop() {
+            self.choose_view(start, end, view_size, &mut view);
+            // The view's keys `first..last` stand for the keys `from(first)..to(last)`.
+            let from = |first: usize| if first == 0 { start } else { view[first - 1] + 1 };
+            let to = |last: usize| view.get(last).copied().unwrap_or(end);
+            before.clear();
+            before.extend((0..=view.len()).map(|gap| self.before[from(gap)]));
+            after.clear();
+            after.extend((0..=view.len()).map(|gap| self.after[to(gap)]));
+            table.fill(&before, &after, Deadline::NEVER)?;
+            deadline.check()?;
+
+            parts.push((0, view.len(), depth));
+            while let Some((first, last, depth)) = parts.pop() {
+                let keys = to(last) - from(first);
+                if keys > last - first && last - first <= view_size / 3 {
+                    ranges.push((from(first), to(last), depth));
+                } else if keys > 0 {
+                    let root = table.root(first, last);
+                    depths[view[root]] = depth;
+                    parts.extend([(root + 1, last, depth + 1), (first, root, depth + 1)]);
+                }
+            }
+        }
+        Ok(depths)
+    }
+
+    /// Halves the heaviest part, again and again. A heavy key cannot hide: it covers a middle.
+    fn choose_view(&self, start: usize, end: usize, size: usize, view: &mut Vec<usize>) {
+        view.clear();
+        if end - start <= size {
+            return view.extend(start..end);
+        }
+        let part = |start: usize, end: usize| (self.after[end] - self.before[start], start, end);
+        let mut parts = BinaryHeap::with_capacity(size + 1);
+        parts.push(part(start, end));
+        while view.len() < size
+            && let Some((_, start, end)) = parts.pop()
+        {
+            let middle = self.before[start] + self.after[end];
+            let key = start + nearest(&self.midpoints[start..end], middle);
+            view.push(key);
+            let halves = [part(start, key), part(key + 1, end)];
+            parts.extend(halves.into_iter().filter(|&(_, start, end)| start < end));
+        }
+        view.sort_unstable();
+    }
+}

@@ -1,0 +1,91 @@
+//! Algorithm 2, PrefixTree-2-BST, in three linear passes.
+//!
+//! Each fork of the trie lies between two neighbouring keys and promotes one of them, unless a
+//! higher fork took either of the two first. A key's level is that of the fork that promoted
+//! it. Its ancestors are then the keys that it sees when it looks left and right past ever
+//! higher levels.
+
+use super::{Tree, balanced};
+use crate::code::{Code, Trie};
+
+/// The level of a key that no fork promotes: a leaf.
+const LEAF: u32 = u32::MAX;
+
+/// The tree of a code in which some keys may have no codeword.
+pub(crate) fn from_code(code: &Code) -> Tree {
+    let coded = (0..code.len()).filter(|&rank| code.codeword(rank).is_some());
+    balanced::hang_gaps(code.len(), coded.zip(depths(code.trie())))
+}
+
+/// The depths of the trie's keys in the search tree.
+pub(super) fn depths(trie: Trie) -> Vec<u32> {
+    if trie.shared.iter().fold(0, |deepest, &level| level.max(deepest)) < u64::BITS - 1 {
+        shallow_depths(trie)
+    } else {
+        convert::<Vec<u32>>(trie)
+    }
+}
+
+#[multiversion::multiversion(targets("x86_64+bmi1+bmi2+popcnt"))]
+fn shallow_depths(trie: Trie) -> Vec<u32> {
+    convert::<u64>(trie)
+}
+
+#[inline(always)]
+fn convert<A: Ancestors>(trie: Trie) -> Vec<u32> {
+    // The passes reuse the trie's two arrays: first for forks, then for levels and depths.
+    let Trie { lengths: mut forks, shared: mut levels } = trie;
+    let n = forks.len();
+    levels.push(LEAF);
+
+    // From the left: which key each fork wants, and whether the fork before it took its left key.
+    let mut taker = LEAF;
+    for at in 0..n - 1 {
+        let wants_right = forks[at + 1] < forks[at];
+        let blocked = taker < levels[at];
+        taker = if wants_right & !blocked { levels[at] } else { LEAF };
+        forks[at] = u32::from(wants_right) | u32::from(blocked) << 1;
+    }
+
+    // From the right: the same for right keys, which settles each level and its right ancestors.
+    let (mut taker, mut seen) = (LEAF, A::default());
+    for at in (0..n - 1).rev() {
+        let (wants_right, blocked) = (forks[at] & 1 == 1, forks[at] & 2 == 2);
+        let level = if blocked | (taker < levels[at]) { LEAF } else { levels[at] };
+        levels[at + 1] = if wants_right { taker.min(level) } else { taker };
+        forks[at + 1] = seen.above(levels[at + 1]);
+        taker = if wants_right { LEAF } else { level };
+    }
+    (levels[0], forks[0]) = (taker, seen.above(taker));
+
+    let mut seen = A::default();
+    for (depth, &level) in forks.iter_mut().zip(&levels) {
+        *depth += seen.above(level) + 1;
+    }
+    forks
+}
+
+/// The levels of the keys in sight during a sweep.
+trait Ancestors: Default {
+    /// Moves on to a key at `level`, and counts those in sight above it.
+    fn above(&mut self, level: u32) -> u32;
+}
+
+/// One bit a level: no branches, for the tries that real weights give.
+impl Ancestors for u64 {
+    #[inline(always)]
+    fn above(&mut self, level: u32) -> u32 {
+        let bit = 1 << level.min(Self::BITS - 1);
+        let above = *self & (bit - 1);
+        *self = above | bit;
+        above.count_ones()
+    }
+}
+
+impl Ancestors for Vec<u32> {
+    fn above(&mut self, level: u32) -> u32 {
+        while self.pop_if(|last| *last >= level).is_some() {}
+        self.push(level);
+        self.len() as u32 - 1
+    }
+}
