@@ -30,7 +30,7 @@ impl Dot<'_> {
             let width = Figure::edge_width(&self.0.nodes[child]);
             write!(f, "  n{at} -> n{child} [penwidth={width:.1}, ")?;
             match self.0.subject {
-                Subject::Tree => writeln!(f, "tailport={}];", ["sw", "se"][side]),
+                Subject::Tree => writeln!(f, "class={}];", ["left", "right"][side]),
                 Subject::Trie => writeln!(f, r#"label=" {side} "];"#),
             }
         };

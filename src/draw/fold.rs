@@ -1,6 +1,6 @@
 //! Chooses how much to draw. Levels are drawn whole, and each subtree below becomes a marker.
 
-use super::figure::{Figure, Kind, Node};
+use super::figure::{Figure, Kind, Node, Subject};
 use super::source::{Part, Source};
 use crate::weights::Weights;
 
@@ -9,11 +9,13 @@ pub(super) const MAX_NODES: usize = 2048;
 /// The most levels in any drawing, above the markers.
 pub(super) const MAX_LEVELS: usize = 100;
 
-/// With `max_depth`, as much as may ever be drawn.
+/// Without `max_depth`, a tree of more keys than this gets only an overview.
+const WHOLE_TREE_KEYS: usize = 400;
+/// The same for a trie, which takes about three times the width per key.
+const WHOLE_TRIE_KEYS: usize = 128;
+
 const MOST: Budget = Budget { nodes: MAX_NODES, levels: MAX_LEVELS };
-/// Without it, what fits in this is drawn whole,
-const WHOLE: Budget = Budget { nodes: 400, levels: 32 };
-/// and anything larger is cut to about a screen.
+/// About a screen.
 const OVERVIEW: Budget = Budget { nodes: 48, levels: 12 };
 
 #[derive(Clone, Copy)]
@@ -27,18 +29,19 @@ pub(super) fn figure<S: Source>(
     weights: Option<&Weights>,
     max_depth: Option<u32>,
 ) -> Figure {
-    let mut nodes = match max_depth {
-        Some(depth) => unfold(source, MOST, depth as usize),
-        None => Some(unfold(source, WHOLE, usize::MAX))
-            .filter(|nodes| nodes.iter().all(|node| node.hidden() == 0))
-            .unwrap_or_else(|| unfold(source, OVERVIEW, usize::MAX)),
+    let keys = source.whole().end;
+    let whole = match S::SUBJECT {
+        Subject::Tree => WHOLE_TREE_KEYS,
+        Subject::Trie => WHOLE_TRIE_KEYS,
     };
+    let budget = if max_depth.is_none() && keys > whole { OVERVIEW } else { MOST };
+    let mut nodes = unfold(source, budget, max_depth.map_or(usize::MAX, |depth| depth as usize));
     if let Some(weights) = weights {
         weigh(&mut nodes, weights);
     }
     let shares = nodes.iter().filter(|node| node.hidden() == 0).filter_map(|node| node.share);
     let heaviest = shares.fold(0.0, f64::max);
-    Figure { subject: S::SUBJECT, nodes, keys: source.whole().end, heaviest }
+    Figure { subject: S::SUBJECT, nodes, keys, heaviest }
 }
 
 fn unfold(source: &impl Source, budget: Budget, max_depth: usize) -> Vec<Node> {

@@ -6,7 +6,7 @@ use super::figure::Node;
 /// The least space between two boxes of a level.
 pub(super) const GAP: i32 = 10;
 /// The least sideways step to a child, which is what tells a lone left child from a right one.
-const LEAN: i32 = 24;
+pub(super) const LEAN: i32 = 28;
 
 /// A subtree's leftmost and rightmost extent on each level from its root down, measured from the
 /// root's centre.

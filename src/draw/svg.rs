@@ -37,7 +37,7 @@ struct Card {
     half_height: i32,
 }
 
-/// The band that a level's boxes lie in. Edges bend only between bands, so they cross no box.
+/// The band that a level's boxes lie in.
 #[derive(Clone, Copy)]
 struct Row {
     top: i32,
@@ -53,7 +53,7 @@ impl Card {
         // A fixed-pitch glyph is a little over 0.6 em wide.
         let widths = lines.iter().map(|(line, size)| line.width() as i32 * size * 61 / 100);
         let Some(width) = widths.max() else {
-            return Self { lines, half_width: BIT_RADIUS, half_height: JUNCTION_RADIUS };
+            return Self { lines, half_width: layout::LEAN / 2, half_height: JUNCTION_RADIUS };
         };
         let height: i32 = lines.iter().map(|(_, size)| size + LINE_SPACING).sum();
         let half_height = height / 2 + PADDING;
@@ -98,20 +98,27 @@ impl<'a> Svg<'a> {
         (self.centres[at], self.rows[self.figure.nodes[at].level])
     }
 
+    /// Where an edge starts and stops bending. That is between two rows, so that it crosses no
+    /// box, but a junction has room beside it for a short edge to bend all the way.
+    fn bend(&self, parent: usize, child: usize) -> [(i32, i32); 2] {
+        let ((x0, above), (x1, below)) = (self.place(parent), self.place(child));
+        let has_room = |at: usize| {
+            matches!(self.figure.nodes[at].kind, Kind::Junction) && (x1 - x0).abs() <= layout::LEAN
+        };
+        [
+            (x0, if has_room(parent) { above.middle } else { above.bottom }),
+            (x1, if has_room(child) { below.middle } else { below.top }),
+        ]
+    }
+
     fn write_edges(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, r#"<g fill="none" stroke="{EDGE}">"#)?;
         for (parent, _, child) in self.edges() {
-            let ((x0, above), (x1, below)) = (self.place(parent), self.place(child));
-            let bend = above.bottom.midpoint(below.top);
-            writeln!(
-                f,
-                r#"<path d="M{x0} {}V{}C{x0} {bend} {x1} {bend} {x1} {}V{}" stroke-width="{:.1}"/>"#,
-                above.middle,
-                above.bottom,
-                below.top,
-                below.middle,
-                Figure::edge_width(&self.figure.nodes[child]),
-            )?;
+            let [from, to] = [parent, child].map(|at| self.place(at).1.middle);
+            let [(x0, y0), (x1, y1)] = self.bend(parent, child);
+            let (half, width) = (y0.midpoint(y1), Figure::edge_width(&self.figure.nodes[child]));
+            write!(f, r#"<path d="M{x0} {from}V{y0}C{x0} {half} {x1} {half} {x1} {y1}V{to}" "#)?;
+            writeln!(f, r#"stroke-width="{width:.1}"/>"#)?;
         }
         writeln!(f, "</g>")
     }
@@ -119,8 +126,8 @@ impl<'a> Svg<'a> {
     fn write_bits(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, r#"<g font-size="{NOTE_SIZE}" fill="{MUTED}">"#)?;
         for (parent, bit, child) in self.edges() {
-            let ((x0, above), (x1, below)) = (self.place(parent), self.place(child));
-            let (x, y) = (x0.midpoint(x1), above.bottom.midpoint(below.top));
+            let [(x0, y0), (x1, y1)] = self.bend(parent, child);
+            let (x, y) = (x0.midpoint(x1), y0.midpoint(y1));
             write!(f, r#"<circle cx="{x}" cy="{y}" r="{BIT_RADIUS}" fill="{BACKGROUND}"/>"#)?;
             writeln!(f, r#"<text x="{x}" y="{}">{bit}</text>"#, y + NOTE_SIZE * 2 / 5)?;
         }

@@ -121,11 +121,11 @@ fn a_long_stretch_without_a_fork_is_shortened() {
 #[test]
 fn a_lone_child_shows_its_side() {
     let keys = KeySet::numbered(2);
-    for (depths, port) in [([2, 1], "tailport=sw"), ([1, 2], "tailport=se")] {
+    for (depths, side) in [([2, 1], "class=left"), ([1, 2], "class=right")] {
         let draw = |format| tree(&Tree::from_depths(depths.into()), &keys, None, format, None);
         let boxes = shown(&Document::parse(&draw(Format::Svg)).unwrap());
         assert!(boxes[0].sides[0] + 20 < boxes[1].sides[0]);
-        assert!(draw(Format::Dot).contains(port));
+        assert!(draw(Format::Dot).contains(side));
     }
 }
 
@@ -133,6 +133,15 @@ fn a_lone_child_shows_its_side() {
 fn a_few_hundred_keys_are_drawn_whole_and_more_are_cut_to_a_screen() {
     let rows = |n| tree(&balanced::tree(n), &KeySet::numbered(n), None, Format::Text, None);
     assert_eq!([400, 401, 50_000].map(|n| rows(n).lines().count()), [400, 31, 31]);
+}
+
+#[test]
+fn a_trie_is_cut_sooner_than_a_tree() {
+    let is_folded = |n| {
+        let code = CodeBuilder::Sfe.code(&Weights::from_counts(vec![1; n]).unwrap());
+        trie(&code, &KeySet::numbered(n), None, Format::Svg, None).contains("folded")
+    };
+    assert_eq!([128, 129].map(is_folded), [false, true]);
 }
 
 #[test]
