@@ -1,0 +1,55 @@
+//! Files without end are refused as they stream.
+
+use std::io::{self, Read};
+use std::time::Duration;
+
+use super::{OPEN, assert_refused, gzip, overrides};
+use crate::error::Cause::{BodyTooLarge, DeadlineExceeded, LimitExceeded};
+use crate::input::{Bounds, read_distribution, read_trace};
+use crate::limits::{Deadline, Limit, Limits};
+
+/// The numbers from 1, one to a line, for ever.
+struct Counting(u64);
+
+impl Read for Counting {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        for byte in buffer.iter_mut() {
+            let (number, place) = (1_000_000 + self.0 / 8, self.0 % 8);
+            *byte = *number.to_string().as_bytes().get(place as usize).unwrap_or(&b'\n');
+            self.0 += 1;
+        }
+        Ok(buffer.len())
+    }
+}
+
+#[test]
+fn keys_and_requests_are_counted_on_the_way() {
+    let few_keys = Bounds { limits: Limits { keys: Limit::keys(9), ..Limits::NONE }, ..OPEN };
+    let limits = Limits { requests: Limit::requests(9), ..Limits::NONE };
+    let none = overrides("");
+    assert_refused(read_distribution(Counting(0), &none, few_keys), LimitExceeded, 10, "max-keys");
+    assert_eq!(read_trace(Counting(0), &none, few_keys).unwrap_err().cause, LimitExceeded);
+    assert_eq!(read_trace(Counting(0).take(80), &none, few_keys).unwrap_err().cause, LimitExceeded);
+    let few_requests = Bounds { limits, ..OPEN };
+    assert_refused(read_trace(Counting(0), &none, few_requests), LimitExceeded, 10, "max-requests");
+}
+
+#[test]
+fn an_endless_line_is_refused() {
+    let file = b"a\nb\n".chain(io::repeat(b'c'));
+    assert_refused(read_trace(file, &overrides(""), OPEN), LimitExceeded, 3, "line");
+}
+
+#[test]
+fn the_size_counts_after_decompression() {
+    let bomb = gzip(&b"1\n".repeat(100_000));
+    let read = |bytes| read_trace(&bomb[..], &overrides(""), Bounds { bytes, ..OPEN });
+    assert!(read(200_000).is_ok());
+    assert_refused(read(199_999), BodyTooLarge, 0, "--max-body");
+}
+
+#[test]
+fn the_deadline_stops_a_read() {
+    let bounds = Bounds { deadline: Deadline::after(Duration::from_millis(5)), ..OPEN };
+    assert_refused(read_trace(Counting(0), &overrides(""), bounds), DeadlineExceeded, 0, "");
+}

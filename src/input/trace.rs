@@ -1,0 +1,88 @@
+//! A file of requests, in the order in which they were made.
+
+use std::io::Read;
+
+use super::integer::{self, KeyType};
+use super::intern::Interner;
+use super::overrides::Options;
+use super::table::{Table, with_key_type};
+use super::{Bounds, Input, Overrides, Purpose};
+use crate::error::{Cause, Error, Result};
+use crate::keys::{Key, KeyList, KeySet, Rank};
+
+/// The distinct keys of a trace, and its requests as their ranks.
+#[derive(Debug)]
+pub(crate) struct Trace {
+    pub keys: KeySet,
+    pub requests: Vec<Rank>,
+    pub input: Input,
+}
+
+/// Reads a trace whose keys are whatever it holds.
+pub(crate) fn read_trace(file: impl Read, overrides: &Overrides, bounds: Bounds) -> Result<Trace> {
+    let options = trace_options(overrides)?;
+    let (mut interner, mut count) = (Interner::default(), 0);
+    let input = Table::open(file, Purpose::Trace(None), &options, bounds)?.read(|entry| {
+        count += 1;
+        bounds.limits.requests.check(count)?;
+        interner.push(entry.key);
+        bounds.limits.keys.check(interner.distinct())
+    })?;
+    let (cells, mut trace) = interner.finish();
+    let distinct = integer::typed(cells, options.key_type);
+    let (keys, requests) = if let KeyList::Integers(_) = distinct {
+        // `1` and `1.0` are two cells and one key.
+        let (keys, ranks) = KeySet::of_trace(&distinct, bounds.limits.keys)?;
+        for request in &mut trace {
+            *request = ranks[*request as usize];
+        }
+        (keys, trace)
+    } else {
+        bounds.limits.keys.check(distinct.len())?;
+        KeySet::of_numbered_trace(&distinct, trace)?
+    };
+    bounds.deadline.check()?;
+    Ok(Trace { input: with_key_type(input, &keys), keys, requests })
+}
+
+/// Reads a trace of requests for `keys`, whose kind decides how a cell is read.
+pub(crate) fn read_requests(
+    file: impl Read,
+    keys: &KeySet,
+    overrides: &Overrides,
+    bounds: Bounds,
+) -> Result<(Vec<Rank>, Input)> {
+    let mut options = trace_options(overrides)?;
+    let kind = if keys.is_text() { KeyType::String } else { KeyType::Integer };
+    if let Some(given) = options.key_type.take().filter(|&given| given != kind) {
+        let detail = format!(
+            "key_type={} does not suit this tree of {} keys; leave it out",
+            given.name(),
+            kind.name()
+        );
+        return Err(Error::new(Cause::InvalidQuery, detail));
+    }
+    let mut requests = Vec::new();
+    let input = Table::open(file, Purpose::Trace(Some(keys)), &options, bounds)?.read(|entry| {
+        bounds.limits.requests.check(requests.len() + 1)?;
+        let integer = if keys.is_text() { None } else { integer::lenient(entry.key) };
+        let rank = keys.rank(integer.map_or(Key::Text(entry.key), Key::Integer));
+        requests.push(rank.map_err(|mut error| {
+            if requests.is_empty() && integer.is_none() && options.header.is_none() {
+                error.detail += ", or say header=true if this line names the column";
+            }
+            error
+        })?);
+        Ok(())
+    })?;
+    Ok((requests, with_key_type(input, keys)))
+}
+
+fn trace_options(overrides: &Overrides) -> Result<Options<'_>> {
+    if overrides.weight_column.is_some() {
+        let detail =
+            "a trace has no weights, since each row is one request; leave out weight_column";
+        return Err(Error::new(Cause::InvalidQuery, detail));
+    }
+    Options::new(overrides)
+}
