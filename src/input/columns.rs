@@ -5,7 +5,7 @@ use super::overrides::{Options, Selector};
 use super::rows::Row;
 use super::sample::Column;
 use super::{ambiguous, integer, invalid, names};
-use crate::error::{Cause, Error, Result};
+use crate::error::{Cause, Error, Result, quote};
 
 /// The table as its sample shows it. There is at least one row.
 pub(super) struct Columns<'a> {
@@ -61,6 +61,17 @@ impl Columns<'_> {
     }
 
     fn weight(&self, free: &[usize], has_key: bool) -> Result<usize> {
+        if let (&[at], false, Some(header)) = (free, has_key, self.header)
+            && names::is_key(self.name(at))
+        {
+            let detail = format!(
+                "the only column is named {}, which suggests keys without weights; add a \
+                 column of weights, or take it as weights with weight_column={}",
+                quote(self.name(at)),
+                at + 1
+            );
+            return Err(ambiguous(detail).on_line(header.line));
+        }
         let is_numeric = |at: usize| self.profile[at].is_mostly_numeric();
         let evident = only(free, |_| true)
             .or_else(|| only(free, |at| self.name(at).eq_ignore_ascii_case("weight")))
@@ -90,7 +101,8 @@ impl Columns<'_> {
 
     /// Two columns of numbers are `key, weight`, unless something points the other way.
     fn may_be_reversed(&self, first: usize, second: usize) -> bool {
-        let integers = |at| self.rows.iter().all(|row| integer::lenient(row.cell(at)).is_some());
+        let integers =
+            |at| self.rows.iter().all(|row| integer::lenient(row.cell(at), None).is_some());
         let fractions = self.rows.iter().all(|row| row.cell(first).starts_with("0."));
         if self.header.is_some() {
             let is_key = |at| names::is_key(self.name(at));
@@ -102,7 +114,8 @@ impl Columns<'_> {
     /// The columns that hold values. The unnamed index that pandas and R write is one of them
     /// only if there would be fewer than `needed` without it.
     fn used(&self, needed: usize) -> Vec<usize> {
-        let is_used = |&at: &usize| self.profile[at].filled > 0 || names::is_weight(self.name(at));
+        let is_needed = |name| names::is_key(name) || names::is_weight(name);
+        let is_used = |&at: &usize| self.profile[at].filled > 0 || is_needed(self.name(at));
         let mut used: Vec<usize> = (0..self.profile.len()).filter(is_used).collect();
         let is_index = self.header.is_some()
             && matches!(self.name(0), "" | "Unnamed: 0" | "#")
@@ -139,7 +152,7 @@ impl Columns<'_> {
                     None if all.iter().any(|&at| matches(at)) => {
                         let detail = format!(
                             "several columns are named {}; give the number of one, from 1",
-                            crate::error::quote(name)
+                            quote(name)
                         );
                         Err(ambiguous(detail).on_line(top.line))
                     }

@@ -1,11 +1,14 @@
 //! Which character, if any, separates the cells.
 
+use std::cmp::Ordering;
+
 use super::number::is_number;
 use super::overrides::Options;
 use super::rows::{Delimiter, Row};
 use super::sample::{Sample, profile};
 use super::{Purpose, ambiguous, names};
 use crate::error::{Result, quote};
+use crate::keys::Key;
 
 /// Those that are rarer inside values come first.
 const CANDIDATES: [Delimiter; 5] = [
@@ -45,11 +48,59 @@ pub(super) fn detect(
     // The sort is stable, so the order of the candidates breaks ties.
     tables.sort_by_cached_key(|sample| (!has_names(sample, options), !has_numbers(sample)));
     let best = tables.remove(0);
+    if !has_names(&best, options) && has_names(&lines, options) {
+        return Ok(lines);
+    }
     let is_rival = |other: &Sample| other.delimiter == Delimiter::Space && has_numbers(other);
-    match tables.into_iter().find(is_rival) {
-        Some(spaces) if best.delimiter == Delimiter::COMMA => comma_or_space(best, spaces, options),
+    match (best.delimiter, tables.into_iter().find(is_rival)) {
+        (Delimiter::COMMA, Some(spaces)) => comma_or_space(best, spaces, options),
+        (Delimiter::TAB, Some(spaces)) if is_aligned(&best, &spaces) => Ok(spaces),
+        (Delimiter::COMMA, None) if purpose.is_distribution() && options.key_column.is_none() => {
+            check_pairs(&lines).map(|()| best)
+        }
+        (Delimiter::Space, _) if !wants_table && has_one_prefix(&best) => Ok(lines),
         _ => Ok(best),
     }
+}
+
+/// Whether columns were lined up by hand, with as many tabs as each row needed.
+fn is_aligned(tabs: &Sample, spaces: &Sample) -> bool {
+    let is_same = |(tabbed, spaced): (&Row, &Row)| tabbed.filled().eq(spaced.cells());
+    tabs.full_rows() < tabs.rows.len()
+        && spaces.full_rows() == tabs.rows.len()
+        && tabs.rows.iter().zip(&spaces.rows).all(is_same)
+}
+
+/// In `Item A` and `Item B`, the space is part of the key.
+fn has_one_prefix(sample: &Sample) -> bool {
+    let prefix = sample.rows[0].cell(0);
+    let has_prefix = |row: &Row| row.cell(0) == prefix && !is_number(row.cell(1));
+    sample.rows.len() > 1 && sample.width == 2 && sample.rows.iter().all(has_prefix)
+}
+
+/// `1,5` is a key and a weight, unless the lines show signs of being single numbers.
+fn check_pairs(lines: &Sample) -> Result<()> {
+    let pair = |row| Some(Row::cell(row, 0)).filter(|line| is_number(line))?.split_once(',');
+    let Some(pairs) = lines.rows.iter().map(pair).collect::<Option<Vec<_>>>() else {
+        return Ok(());
+    };
+    let keys = pairs.iter().map(|(key, _)| key.parse::<u32>().ok());
+    let is_numbered =
+        [0, 1].into_iter().any(|first| keys.clone().zip(first..).all(|(key, at)| key == Some(at)));
+    let all = |test: fn(&str) -> bool| !is_numbered && pairs.iter().all(|(_, tail)| test(tail));
+    let padded =
+        pairs.iter().position(|(_, tail)| matches!(tail.as_bytes(), [b'0', b'0'..=b'9', ..]));
+    let alike =
+        all(|tail| tail.len() == 3 && !tail.contains('.')) || all(|tail| tail.ends_with('%'));
+    let Some(row) = padded.or(alike.then_some(0)).and_then(|at| lines.rows.get(at)) else {
+        return Ok(());
+    };
+    let detail = format!(
+        "{} may be a key and a weight, or one number; say delimiter=comma for the first, or \
+         delimiter=none for the second",
+        quote(row.cell(0))
+    );
+    Err(ambiguous(detail).on_line(row.line))
 }
 
 /// Keys may hold commas and spaces, so a trace is a table only if its lines agree on it.
@@ -79,7 +130,7 @@ fn is_one_column(lines: &Sample, purpose: Purpose, options: &Options) -> bool {
                 && (all_below_one || all_percent || (is_one_name && names::is_weight(name)))
         }
         Purpose::Trace(Some(keys)) if keys.is_text() => {
-            values().all(|value| keys.find(crate::keys::Key::Text(value)).is_some())
+            values().all(|value| keys.find(Key::Text(value)).is_some())
         }
         Purpose::Trace(_) => {
             let mut second = rest[0].cell(0).split([',', ';', '\t', '|']);
@@ -99,8 +150,11 @@ fn has_numbers(sample: &Sample) -> bool {
 
 /// `a 1,5` is the key `a` with a decimal comma, or the key `a 1`.
 fn comma_or_space(commas: Sample, spaces: Sample, options: &Options) -> Result<Sample> {
-    let is_decimal = |cell: &str| cell.contains(',') && !cell.ends_with(',') && is_number(cell);
-    let in_doubt = |row: &&Row| row.cells().any(is_decimal);
+    let is_decimal = |cell: &str| cell.contains(',') && is_number(cell);
+    let in_doubt = |row: &&Row| {
+        row.cells().any(is_decimal)
+            && !row.cells().any(|cell| cell.len() > 1 && cell.ends_with(','))
+    };
     let Some(row) = spaces.lower_half().iter().find(in_doubt) else { return Ok(commas) };
     if options.names().next().is_some() && has_names(&commas, options) {
         return Ok(commas);
@@ -115,9 +169,9 @@ fn comma_or_space(commas: Sample, spaces: Sample, options: &Options) -> Result<S
         sample.rows.iter().filter(is_row).count()
     };
     match (is_named(&commas), complete(&commas)).cmp(&(is_named(&spaces), complete(&spaces))) {
-        std::cmp::Ordering::Greater => Ok(commas),
-        std::cmp::Ordering::Less => Ok(spaces),
-        std::cmp::Ordering::Equal => {
+        Ordering::Greater => Ok(commas),
+        Ordering::Less => Ok(spaces),
+        Ordering::Equal => {
             let cell = quote(row.cells().find(|cell| is_decimal(cell)).unwrap_or_default());
             let detail = format!(
                 "the comma in {cell} may separate two cells or be part of a number; say which \

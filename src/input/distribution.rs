@@ -2,11 +2,12 @@
 
 use std::io::Read;
 
+use super::integer::KeyColumn;
 use super::overrides::Options;
 use super::rows::Delimiter;
 use super::table::{Table, with_key_type};
 use super::weight_column::WeightColumn;
-use super::{Bounds, Input, Overrides, Purpose, integer, names};
+use super::{Bounds, Input, Overrides, Purpose, names};
 use crate::error::{Cause, Error, Result};
 use crate::keys::{KeyList, KeySet, Texts};
 use crate::weights::Weights;
@@ -29,10 +30,12 @@ pub(crate) fn read_distribution(
     let mut table = Table::open(file, Purpose::Distribution, &options, bounds)?;
     let has_keys = table.layout.key.is_some();
     let (mut cells, mut lines) = (Texts::default(), Vec::new());
+    let mut key_column = KeyColumn::new(options.key_type, options.decimal);
     let mut column = WeightColumn::new(options.decimal);
     let mut input = table.read(|entry| {
         bounds.limits.keys.check(column.len() + 1)?;
         if has_keys {
+            key_column.check(entry.key, entry.line)?;
             cells.push(entry.key);
             lines.push(entry.line);
         }
@@ -49,7 +52,7 @@ pub(crate) fn read_distribution(
         (input.rows, input.total_line) = (input.rows - 1, lines.pop());
     }
     let keys = if has_keys {
-        let list = integer::typed(cells, options.key_type);
+        let list = key_column.finish(cells)?;
         let may_be_decimals = delimiter == Delimiter::COMMA && !input.header;
         let (keys, order) =
             KeySet::new(&list).map_err(|error| repeated(error, &list, &lines, may_be_decimals))?;

@@ -42,8 +42,11 @@ pub(super) fn find(sample: &Sample, purpose: Purpose, options: &Options) -> Resu
         (Some(true), _) | (None, Verdict::Header) => Ok(finder.header_at(at)),
         (Some(false), _) => Ok(no_header),
         (None, Verdict::Data) => {
-            let is_header =
-                |row: &Row| at == 0 && row.len() > 1 && row.cells().all(names::is_known);
+            let is_header = |row: &Row| {
+                at == 0
+                    && row.len() > 1
+                    && row.cells().all(|cell| cell == "#" || names::is_known(cell))
+            };
             Ok(Top { header: finder.commented_header().filter(is_header), ..no_header })
         }
         (None, Verdict::Unsure(column)) => {
@@ -160,7 +163,7 @@ impl Finder<'_> {
             }
             if self.is_wide(row) && row.reach() <= self.sample.width {
                 let is_title = self.gap_under(at) && words(row) > row.len() && self.given.is_none();
-                if is_title && !fits(row, &self.columns_under(at)) {
+                if is_title && !ends_in_number && !fits(row, &self.columns_under(at)) {
                     continue;
                 }
                 return Ok(at);
@@ -223,19 +226,28 @@ impl Finder<'_> {
         let number = numeric.iter().copied().find(|&at| is_number(row.cell(at)));
         match (label, number) {
             (Some(at), None) => {
-                let is_hex = row.cell(at).bytes().all(|byte| byte.is_ascii_hexdigit());
-                let may_be_key = row.len() == 1 && !self.purpose.is_distribution() && is_hex;
-                if may_be_key { Verdict::Unsure(at) } else { Verdict::Header }
+                let may_be_key =
+                    row.len() == 1 && !self.purpose.is_distribution() && is_hex(row.cell(at));
+                // `about 12` and `12 hits`, but not `Sales 2024`.
+                let mut words = row.cell(at).split(' ');
+                let may_be_weight = Some(at) == weights
+                    && words.any(|word| is_number(word) && !is_year(word))
+                    && !row.filled().any(|cell| names::is_key(cell) && cell != row.cell(at));
+                if may_be_key || may_be_weight { Verdict::Unsure(at) } else { Verdict::Header }
             }
             (Some(at), Some(_)) if names::is_known(row.cell(at)) => Verdict::Header,
             // The key is a number like the others, so the row is data with a bad weight.
             (Some(at), Some(0)) if Some(at) == weights => Verdict::Data,
             (Some(at), Some(_)) => Verdict::Unsure(at),
-            (None, Some(at)) => {
-                let is_year =
-                    row.cell(at).parse().is_ok_and(|year: u16| (1900..2100).contains(&year));
+            (None, Some(column)) => {
+                let is_year = is_year(row.cell(column));
                 let is_named = row.cell(0).is_empty() || names::is_key(row.cell(0));
-                if is_year && is_named { Verdict::Unsure(at) } else { Verdict::Data }
+                // `name,2024` and `Our report, 2024` have the form of data.
+                let is_odd = under.len() > 1 && !fits(row, &columns);
+                let is_apart = under.len() > 1 && self.gap_under(at);
+                let in_doubt =
+                    (is_year && (is_named || is_odd || is_apart)) || (is_odd && is_apart);
+                if in_doubt { Verdict::Unsure(column) } else { Verdict::Data }
             }
             (None, None) if numeric.is_empty() => verdict_on_text(row, under),
             (None, None) => Verdict::Data,
@@ -249,14 +261,27 @@ fn verdict_on_text(row: &Row, under: &[Row]) -> Verdict {
     let width = under.iter().map(Row::len).min().unwrap_or(0).clamp(1, row.len());
     if let Some(at) = (0..width).find(|&at| names::is_known(row.cell(at))) {
         let all_known = row.len() > 1 && row.filled().all(names::is_known);
-        return if all_known || !(0..width).any(recurs) {
-            Verdict::Header
-        } else {
-            Verdict::Unsure(at)
-        };
+        // A text may open with `time`, and `home_page` may be one of many pages.
+        let alike = under.iter().filter(|other| names::is_known(other.cell(at))).count();
+        let is_name =
+            row.cells().any(names::is_key) && 4 * alike < under.len() && !(0..width).any(recurs);
+        let is_name = is_name || stands_out(row.cell(at), under, at);
+        return if all_known || is_name { Verdict::Header } else { Verdict::Unsure(at) };
     }
     let odd = (0..width).find(|&at| !recurs(at) && stands_out(row.cell(at), under, at));
-    odd.map_or(Verdict::Data, Verdict::Unsure)
+    let is_worded = row.len() > 1 || row.cell(0).len() > 2;
+    let is_lone = is_worded && (0..width).all(|at| is_the_rare_single(row.cell(at), under, at));
+    odd.or(is_lone.then_some(0)).map_or(Verdict::Data, Verdict::Unsure)
+}
+
+/// Whether the word `cell` comes only once, in a column where nearly every value comes again.
+fn is_the_rare_single(cell: &str, under: &[Row], column: usize) -> bool {
+    let mut values: Vec<&str> = under.iter().map(|row| row.cell(column)).collect();
+    values.sort_unstable();
+    let singles = values.chunk_by(|a, b| a == b).filter(|run| run.len() == 1).count();
+    let is_word =
+        cell.chars().all(|letter| letter.is_alphabetic() || letter == '_') && !is_hex(cell);
+    is_word && values.binary_search(&cell).is_err() && 20 * singles < values.len()
 }
 
 /// Whether `cell` reads like a name or a title, and differs in form from every value under it.
@@ -264,13 +289,13 @@ fn stands_out(cell: &str, under: &[Row], column: usize) -> bool {
     let traits: [fn(&str) -> bool; 5] = [
         |text| text.contains(' '),
         |text| text.chars().all(|letter| letter.is_alphabetic() || letter == '_'),
-        |text| text.bytes().any(|byte| !byte.is_ascii_hexdigit()),
+        |text| !is_hex(text),
         |text| text.starts_with(char::is_uppercase),
         |text| text.chars().count() > 2,
     ];
     let is_alone_in =
         |has: &fn(&str) -> bool| has(cell) && !under.iter().any(|row| has(row.cell(column)));
-    let is_worded = cell.starts_with(char::is_alphabetic) && cell.len() > 2;
+    let is_worded = cell.starts_with(char::is_alphabetic) && cell.len() > 2 && !is_hex(cell);
     is_worded && under.len() > 2 && traits.iter().any(is_alone_in)
 }
 
@@ -282,6 +307,14 @@ fn is_numbered_by_pandas(row: &Row) -> bool {
 
 fn has_known_name(row: &Row) -> bool {
     row.cells().any(names::is_known)
+}
+
+fn is_year(text: &str) -> bool {
+    text.parse().is_ok_and(|year: u16| (1900..2100).contains(&year))
+}
+
+fn is_hex(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
 fn has_letters(row: &Row) -> bool {

@@ -1,6 +1,9 @@
 //! Whether the cells of a key column are integers or strings.
 
-use crate::keys::{KeyList, Texts};
+use super::number::{self, Decimal};
+use super::{ambiguous, invalid};
+use crate::error::{Result, quote};
+use crate::keys::{KeyList, KeySet, Texts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum KeyType {
@@ -9,6 +12,10 @@ pub(super) enum KeyType {
 }
 
 impl KeyType {
+    pub fn of(keys: &KeySet) -> Self {
+        if keys.is_text() { Self::String } else { Self::Integer }
+    }
+
     pub fn named(name: &str) -> Option<Self> {
         [Self::Integer, Self::String].into_iter().find(|kind| kind.name() == name)
     }
@@ -21,9 +28,79 @@ impl KeyType {
     }
 }
 
-/// An integer in any spelling, for a column that is known to hold them. pandas writes `1.0`.
+/// Watches a column of keys go by, and types it at the end.
+pub(super) struct KeyColumn {
+    given: Option<KeyType>,
+    decimal: Option<Decimal>,
+    /// The first cell such as `1.400`, with its line.
+    dotted: Option<(String, u64)>,
+}
+
+impl KeyColumn {
+    pub fn new(given: Option<KeyType>, decimal: Option<Decimal>) -> Self {
+        Self { given, decimal, dotted: None }
+    }
+
+    #[inline]
+    pub fn check(&mut self, cell: &str, line: u64) -> Result<()> {
+        if self.given == Some(KeyType::Integer) && lenient(cell, self.decimal).is_none() {
+            return Err(invalid(format!(
+                "the key {} is not a 64-bit integer; mend it, or use key_type=string",
+                quote(cell)
+            )));
+        }
+        if self.dotted.is_none() && matches!(cell.as_bytes(), [.., b'.', _, _, _]) {
+            self.dotted = Some((cell.to_owned(), line));
+        }
+        Ok(())
+    }
+
+    /// The cells as integers if every one is, and as strings otherwise.
+    pub fn finish(self, cells: Texts) -> Result<KeyList> {
+        let all = || (0..cells.len()).map(|at| cells.get(at));
+        let read = |decimal| -> Option<Vec<i64>> {
+            let is_free = self.given.is_some();
+            let parse = |cell| lenient(cell, decimal).filter(|_| is_free || !is_code(cell));
+            // With no bare integer beside them, `10.200.100.250` and `555 123` are not thousands.
+            let is_bare = |cell| ungrouped(cell).is_some();
+            (is_free || all().any(is_bare)).then(|| all().map(parse).collect())?
+        };
+        if self.given == Some(KeyType::String) {
+            return Ok(KeyList::Texts(cells));
+        }
+        match (read(self.decimal), &self.dotted) {
+            (Some(integers), _) => Ok(KeyList::Integers(integers)),
+            (None, Some((cell, line)))
+                if self.decimal.is_none() && read(Some(Decimal::Comma)).is_some() =>
+            {
+                let detail = format!(
+                    "the key {} may be an integer with a thousands separator, or a string; say \
+                     decimal=comma for the first, or key_type=string for the second",
+                    quote(cell)
+                );
+                Err(ambiguous(detail).on_line(*line))
+            }
+            (None, _) => Ok(KeyList::Texts(cells)),
+        }
+    }
+}
+
+/// An integer in any spelling. A point groups thousands only under a decimal comma.
 #[inline]
-pub(super) fn lenient(cell: &str) -> Option<i64> {
+pub(super) fn lenient(cell: &str, decimal: Option<Decimal>) -> Option<i64> {
+    ungrouped(cell).or_else(|| {
+        let mark = if decimal == Some(Decimal::Comma) { '.' } else { ',' };
+        let size = cell.strip_prefix('-').unwrap_or(cell);
+        // In an id, `_` is no separator.
+        let digits = number::ungrouped(size, mark).filter(|_| !size.contains('_'))?;
+        let value: i64 = digits.parse().ok()?;
+        Some(if size.len() < cell.len() { -value } else { value })
+    })
+}
+
+/// `7`, or `7.0` as pandas writes it.
+#[inline]
+fn ungrouped(cell: &str) -> Option<i64> {
     cell.parse().ok().or_else(|| {
         let (whole, zeros) = cell.split_once(['.', ','])?;
         // Three zeros may be a group of thousands.
@@ -32,24 +109,9 @@ pub(super) fn lenient(cell: &str) -> Option<i64> {
     })
 }
 
-/// An integer that nobody would take for a code, as they would `007` or `+49`.
-pub(super) fn strict(cell: &str) -> Option<i64> {
-    let plain = matches!(
-        cell.as_bytes(),
-        [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..] | [b'0'] | [b'0', b'.' | b',', ..]
-    );
-    lenient(cell).filter(|_| plain)
-}
-
-/// The cells as integers if every one is, and as strings otherwise.
-pub(super) fn typed(cells: Texts, given: Option<KeyType>) -> KeyList {
-    let parse = match given {
-        Some(KeyType::String) => return KeyList::Texts(cells),
-        Some(KeyType::Integer) => lenient,
-        None => strict,
-    };
-    let integers: Option<_> = (0..cells.len()).map(|at| parse(cells.get(at))).collect();
-    integers.map_or(KeyList::Texts(cells), KeyList::Integers)
+/// `007` and `+49` would lose something as numbers.
+fn is_code(cell: &str) -> bool {
+    matches!(cell.as_bytes(), [b'+', ..] | [b'-', b'0', ..] | [b'0', b'0'..=b'9', ..])
 }
 
 #[cfg(test)]
@@ -57,17 +119,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn codes_are_not_integers_unless_the_user_says_so() {
+    fn codes_are_integers_only_if_the_user_says_so() {
         for cell in ["007", "+7", "-0", "00.0"] {
-            assert!(strict(cell).is_none() && lenient(cell).is_some(), "{cell}");
+            assert!(is_code(cell) && lenient(cell, None).is_some(), "{cell}");
         }
     }
 
     #[test]
     fn only_a_zero_fraction_leaves_an_integer() {
-        assert_eq!(strict("-9007199254740993.0"), Some(-9_007_199_254_740_993));
-        for cell in ["1.5", "1.", "1e3", "1.000", "1,000", "9223372036854775808"] {
-            assert_eq!(lenient(cell), None, "{cell}");
+        assert_eq!(lenient("-9007199254740993.0", None), Some(-9_007_199_254_740_993));
+        for cell in ["1.5", "1.", "1e3", "1.000", "1_000", "9223372036854775808"] {
+            assert_eq!(lenient(cell, None), None, "{cell}");
         }
     }
 }

@@ -57,7 +57,7 @@ pub(super) fn is_missing(cell: &str) -> bool {
 /// Text that could name a column of numbers, unlike a mistyped or missing number.
 pub(super) fn is_label(cell: &str) -> bool {
     let letters = cell.chars().filter(|character| character.is_alphabetic()).count();
-    let has_digit = cell.bytes().any(|byte| byte.is_ascii_digit());
+    let has_digit = cell.chars().any(char::is_numeric);
     let worded = !has_digit || letters > 2 || cell.starts_with(char::is_alphabetic);
     worded && !is_missing(cell) && !is_number(cell)
 }

@@ -86,7 +86,7 @@ fn scaled(text: &str, decimal: Decimal, shift: i64) -> Option<Number> {
 }
 
 /// The digits of a whole number, if any separators stand where thousands or lakhs put them.
-fn ungrouped(whole: &str, mark: char) -> Option<String> {
+pub(super) fn ungrouped(whole: &str, mark: char) -> Option<String> {
     const SEPARATORS: [char; 7] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\'', '’', '_'];
     let Some(separator) = whole.chars().find(|character| !character.is_ascii_digit()) else {
         return Some(whole.to_owned());

@@ -7,7 +7,7 @@ use serde::de::IgnoredAny;
 use super::bytes::Bytes;
 use super::columns::Columns;
 use super::decode::Decoder;
-use super::integer::{self, KeyType};
+use super::integer::KeyType;
 use super::lines::Lines;
 use super::number::is_number;
 use super::overrides::Options;
@@ -39,13 +39,10 @@ pub(super) struct Layout {
     weight: Option<usize>,
     /// The file is one line that lists its values, as in `a,b,a,c`.
     across: bool,
-    options: Given,
-}
-
-/// The overrides that bear on single rows.
-struct Given {
-    header: Option<bool>,
-    key_type: Option<KeyType>,
+    /// The override, if there is one.
+    given_header: Option<bool>,
+    /// Whether one value a line is a guess, which a value over two lines would belie.
+    guessed_lines: bool,
 }
 
 impl<'a> Table<'a> {
@@ -83,9 +80,12 @@ impl<'a> Table<'a> {
     pub fn read(&mut self, mut take: impl FnMut(Entry) -> Result<()>) -> Result<Input> {
         let layout = &self.layout;
         let mut input = layout.report();
-        let mut row = Row::default();
+        let (mut row, mut quote_is_open) = (Row::default(), false);
         while self.rows.read(&mut row)? {
             let line = row.line;
+            if layout.guessed_lines {
+                quote_is_open = leaves_quote_open(&row, quote_is_open)?;
+            }
             let mut take = |key, weight, input: &mut Input| {
                 input.rows += 1;
                 layout.check_key(key).and_then(|()| take(Entry { key, weight, line }))
@@ -131,7 +131,8 @@ impl Layout {
             key: (!purpose.is_distribution()).then_some(0),
             weight: purpose.is_distribution().then_some(0),
             across: whole && is_a_list(sample, purpose, options),
-            options: Given { header: options.header, key_type: options.key_type },
+            given_header: options.header,
+            guessed_lines: sample.delimiter == Delimiter::None && options.delimiter.is_none(),
         };
         if layout.across {
             layout.top_line = sample.rows[0].line - 1;
@@ -182,7 +183,7 @@ impl Layout {
             }
             let has_company = under.iter().chain(&sample.rows).any(|row| row.start == Start::Hash);
             if row.line > self.top_line && !is_bare {
-                if has_numbers || has_company || self.options.header == Some(false) {
+                if has_numbers || has_company || self.given_header == Some(false) {
                     break;
                 }
                 let detail = format!(
@@ -271,7 +272,7 @@ impl Layout {
         if has_labels || (row.len() > 1 && row.filled().all(names::is_label)) {
             return Ok(true);
         }
-        if self.options.header == Some(true) {
+        if self.given_header == Some(true) {
             return Ok(false);
         }
         Err(ambiguous(format!(
@@ -312,16 +313,7 @@ impl Layout {
         if self.key.is_some() && key.is_empty() {
             return Err(invalid("the key is empty; fill it in, or remove the row"));
         }
-        if self.key.is_some()
-            && self.options.key_type == Some(KeyType::Integer)
-            && integer::lenient(key).is_none()
-        {
-            return Err(invalid(format!(
-                "the key {} is not a 64-bit integer; mend it, or use key_type=string",
-                quote(key)
-            )));
-        }
-        if self.delimiter.find(key).is_some() && key.contains('\n') {
+        if key.bytes().any(|byte| byte == b'\n') && self.delimiter.find(key).is_some() {
             return Err(ambiguous(format!(
                 "the quotes around {} may hold one key or several rows; write a quote that is \
                  part of a key twice, inside quotes",
@@ -330,6 +322,19 @@ impl Layout {
         }
         Ok(())
     }
+}
+
+/// `"Hello` and `there"` are two words of a text, but a space suggests one value over two lines.
+#[inline]
+fn leaves_quote_open(row: &Row, was_open: bool) -> Result<bool> {
+    let value = row.cell(0);
+    let is_unpaired = || value.matches('"').count() == 1;
+    if was_open && value.ends_with('"') && value.contains(' ') && is_unpaired() {
+        let detail = "a quote opens on this line and closes on the next, so they may be one value; \
+                      join them, or keep them apart with delimiter=none";
+        return Err(ambiguous(detail).on_line(row.line - 1));
+    }
+    Ok(value.starts_with('"') && is_unpaired())
 }
 
 /// One row with no column named can only be a list, unless it is a lone `key, weight`.
@@ -372,6 +377,5 @@ fn no_rows(place: &str) -> Error {
 
 /// Completes the report once the keys are known.
 pub(super) fn with_key_type(input: Input, keys: &KeySet) -> Input {
-    let kind = if keys.is_text() { KeyType::String } else { KeyType::Integer };
-    Input { key_type: kind.name().to_owned(), ..input }
+    Input { key_type: KeyType::of(keys).name().to_owned(), ..input }
 }

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::integer::{self, KeyType};
+use super::integer::{self, KeyColumn, KeyType};
 use super::intern::Interner;
 use super::overrides::Options;
 use super::table::{Table, with_key_type};
@@ -21,15 +21,17 @@ pub(crate) struct Trace {
 /// Reads a trace whose keys are whatever it holds.
 pub(crate) fn read_trace(file: impl Read, overrides: &Overrides, bounds: Bounds) -> Result<Trace> {
     let options = trace_options(overrides)?;
+    let mut column = KeyColumn::new(options.key_type, options.decimal);
     let (mut interner, mut count) = (Interner::default(), 0);
     let input = Table::open(file, Purpose::Trace(None), &options, bounds)?.read(|entry| {
         count += 1;
         bounds.limits.requests.check(count)?;
+        column.check(entry.key, entry.line)?;
         interner.push(entry.key);
         bounds.limits.keys.check(interner.distinct())
     })?;
     let (cells, mut trace) = interner.finish();
-    let distinct = integer::typed(cells, options.key_type);
+    let distinct = column.finish(cells)?;
     let (keys, requests) = if let KeyList::Integers(_) = distinct {
         // `1` and `1.0` are two cells and one key.
         let (keys, ranks) = KeySet::of_trace(&distinct, bounds.limits.keys)?;
@@ -52,9 +54,9 @@ pub(crate) fn read_requests(
     overrides: &Overrides,
     bounds: Bounds,
 ) -> Result<(Vec<Rank>, Input)> {
-    let mut options = trace_options(overrides)?;
-    let kind = if keys.is_text() { KeyType::String } else { KeyType::Integer };
-    if let Some(given) = options.key_type.take().filter(|&given| given != kind) {
+    let options = trace_options(overrides)?;
+    let kind = KeyType::of(keys);
+    if let Some(given) = options.key_type.filter(|&given| given != kind) {
         let detail = format!(
             "key_type={} does not suit this tree of {} keys; leave it out",
             given.name(),
@@ -65,7 +67,8 @@ pub(crate) fn read_requests(
     let mut requests = Vec::new();
     let input = Table::open(file, Purpose::Trace(Some(keys)), &options, bounds)?.read(|entry| {
         bounds.limits.requests.check(requests.len() + 1)?;
-        let integer = if keys.is_text() { None } else { integer::lenient(entry.key) };
+        let integer =
+            if keys.is_text() { None } else { integer::lenient(entry.key, options.decimal) };
         let rank = keys.rank(integer.map_or(Key::Text(entry.key), Key::Integer));
         requests.push(rank.map_err(|mut error| {
             if requests.is_empty() && integer.is_none() && options.header.is_none() {

@@ -16,6 +16,7 @@ fn titles_comments_and_headers_leave_the_same_table() {
         "Report, 2024\n\na;1\nb;2\nc;3\n",
         "Word counts\nword count\na   1\n b\t 2\nc 3\n",
         "# it's \"open\n#\n#made,by hand\na,1\n# b is next\nb,2\nc,3\n",
+        "a\t\t1\nb\t2\nc\t\t3\n",
         "sep=|\na|1\nb|2\nc|3\n",
         "\"key\",\"page\nviews\"\n\"a\", \"1\" \n b , 2\nc,3\n\u{1A}",
         "key,weight\na,1\n\u{FEFF}key,weight\nb,2\nc,3\n",
@@ -43,6 +44,7 @@ fn evident_columns_need_no_naming() {
 
 #[test]
 fn columns_in_doubt_are_asked_for() {
+    assert_refused(distribution("id\n1\n2\n", ""), AmbiguousFile, 1, "weight_column=1");
     let file = "name,2023,2024\na,1,4\nb,2,5\nc,3,6\n";
     assert_refused(distribution(file, ""), AmbiguousFile, 1, "header=true");
     assert_refused(distribution(file, "header=true"), AmbiguousFile, 1, "weight_column=");
@@ -61,7 +63,16 @@ fn weights_alone_get_numbered_keys() {
     }
     assert_reads("weight\n1,5\n2,5\n", "", "[1,2]", "[1.5,2.5]");
     assert_reads("1/2\n1/3\n1/6\n", "", "[1,2,3]", "[3,2,1]");
+    assert_reads("Gewicht\n1,5\n2,5\n", "weight_column=Gewicht", "[1,2]", "[1.5,2.5]");
+}
+
+#[test]
+fn digits_around_a_comma_are_a_pair_unless_they_look_like_one_number() {
     assert_reads("1,5\n2,5\n", "", "[1,2]", "[5,5]");
+    assert_reads("1,100\n2,250\n", "", "[1,2]", "[100,250]");
+    for file in ["1,234\n5,678\n", "12,5%\n87,5%\n", "1,05\n2,5\n"] {
+        assert_refused(distribution(file, ""), AmbiguousFile, 1, "delimiter=none");
+    }
 }
 
 #[test]
@@ -99,6 +110,14 @@ fn a_word_list_keeps_its_odd_words() {
 
 #[test]
 fn a_damaged_row_is_never_taken_for_a_title_or_a_header() {
+    assert_refused(distribution("a,１２\nb,2\n", ""), InvalidWeights, 1, "not a number");
+    assert_refused(distribution("a,about 12\nb,2\n", ""), AmbiguousFile, 1, "header=true");
+    assert_refused(
+        distribution("Our report, 2024\na,1\nb,2\n", ""),
+        AmbiguousFile,
+        1,
+        "header=true",
+    );
     assert_refused(distribution("a,n/a\nb,2\nc,3\n", ""), InvalidWeights, 1, "not a number");
     assert_refused(distribution("a,-1\nb,2\nc,3\n", ""), InvalidWeights, 1, "negative");
     assert_refused(distribution("x,y\na,many\nb,2\nc,3\n", ""), InvalidWeights, 2, "\"many\"");

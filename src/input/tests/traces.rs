@@ -15,6 +15,14 @@ fn a_column_is_integers_only_if_every_value_is_one() {
 }
 
 #[test]
+fn thousands_separators_leave_integers_whole() {
+    assert_trace("9\n\"1,400\"\n1\u{A0}400\n20\n", "", "[9,1400,1400,20]");
+    assert_refused(trace("9\n1.400\n", ""), AmbiguousFile, 2, "decimal=comma");
+    assert_trace("9\n1.400\n", "decimal=comma", "[9,1400]");
+    assert_trace("10.200.100.250\n", "", r#"["10.200.100.250"]"#);
+}
+
+#[test]
 fn an_evident_header_is_skipped() {
     for top in ["id", "Artikelnummer", "Requests of May\nx", "# ids", "#ids", "My trace\n\nid"] {
         assert_trace(&format!("{top}\n1\n2\n1\n"), "", "[1,2,1]");
@@ -30,15 +38,20 @@ fn a_first_line_like_the_others_is_a_request() {
     for file in ["a\nb\na\nc\n", "a,b,a,c", "a b a c\n"] {
         assert_trace(file, "", r#"["a","b","a","c"]"#);
     }
+    assert_trace("Item A\nItem B\n", "", r#"["Item A","Item B"]"#);
     assert_trace("bob\nann\neve\nann\n", "", r#"["bob","ann","eve","ann"]"#);
     assert_trace("beef\n00a1\nc0de\n1234\n", "", r#"["beef","00a1","c0de","1234"]"#);
 }
 
 #[test]
 fn a_first_line_that_may_be_a_header_is_asked_about() {
-    for file in
-        ["ff\n10\n20\n", "key\nlock\nkey\n", "Fruit\nfig\nplum\nfig\n", "part\nA1\nB2\nA1\n"]
-    {
+    for file in [
+        "ff\n10\n20\n",
+        "key\nlock\nkey\n",
+        "Fruit\nfig\nplum\nfig\n",
+        "part\nA1\nB2\nA1\n",
+        "fruit\nfig\nplum\nfig\nplum\n",
+    ] {
         assert_refused(trace(file, ""), AmbiguousFile, 1, "header=false");
     }
     assert_trace("key\nlock\nkey\n", "header=true", r#"["lock","key"]"#);
@@ -72,6 +85,7 @@ fn a_table_needs_its_key_column() {
 
 #[test]
 fn a_stray_quote_does_not_swallow_rows() {
+    assert_refused(trace("a\n\"b\nand c\"\nd\n", ""), AmbiguousFile, 2, "delimiter=none");
     assert_refused(trace("1,a\n2,\"b\n3,c\n", "key_column=1"), InvalidFile, 2, "quote");
     assert_refused(trace("1,a\n2,\"b\n3,c\"\n", "key_column=2"), AmbiguousFile, 2, "quote");
     assert_trace(
