@@ -13,7 +13,7 @@ pub(super) struct Decoder<'a> {
     chunk: Vec<u8>,
     given: Option<&'static Encoding>,
     /// Unset while the file is ASCII, since its first accent may come after a gigabyte.
-    decoder: Option<encoding_rs::Decoder>,
+    inner: Option<encoding_rs::Decoder>,
     guessed: bool,
     started: bool,
     pub ended: bool,
@@ -22,11 +22,11 @@ pub(super) struct Decoder<'a> {
 impl<'a> Decoder<'a> {
     pub fn new(bytes: Bytes<'a>, given: Option<&'static Encoding>) -> Self {
         let chunk = Vec::new();
-        Self { bytes, chunk, given, decoder: None, guessed: false, started: false, ended: false }
+        Self { bytes, chunk, given, inner: None, guessed: false, started: false, ended: false }
     }
 
     pub fn encoding(&self) -> &'static Encoding {
-        self.decoder.as_ref().map_or(UTF_8, encoding_rs::Decoder::encoding)
+        self.inner.as_ref().map_or(UTF_8, encoding_rs::Decoder::encoding)
     }
 
     /// Appends the next chunk. With a fault in the text, appends what precedes it and returns it,
@@ -39,7 +39,7 @@ impl<'a> Decoder<'a> {
             if self.guessed && encoding == WINDOWS_1252 { not_western(&self.chunk) } else { None };
         let chunk = &self.chunk[..foreign.unwrap_or(self.chunk.len())];
         let mut ascii = UTF_8.new_decoder_without_bom_handling();
-        let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
+        let decoder = self.inner.as_mut().unwrap_or(&mut ascii);
         // No encoding takes more than three bytes of UTF-8 for one of its own.
         text.reserve(3 * chunk.len() + 16);
         let (result, _) = decoder.decode_to_string_without_replacement(chunk, text, self.ended);
@@ -78,12 +78,12 @@ impl<'a> Decoder<'a> {
             self.started = true;
             let marked = Encoding::for_bom(&self.chunk).map(|(encoding, _)| encoding);
             let known = marked.or(self.given).or_else(|| unmarked_utf16(&self.chunk));
-            self.decoder = known.map(Encoding::new_decoder_with_bom_removal);
+            self.inner = known.map(Encoding::new_decoder_with_bom_removal);
         }
-        if self.decoder.is_none() && !self.chunk.is_ascii() {
+        if self.inner.is_none() && !self.chunk.is_ascii() {
             let valid = &self.chunk[..Encoding::utf8_valid_up_to(&self.chunk)];
             let encoding = if valid.is_ascii() { WINDOWS_1252 } else { UTF_8 };
-            self.decoder = Some(encoding.new_decoder_without_bom_handling());
+            self.inner = Some(encoding.new_decoder_without_bom_handling());
             self.guessed = true;
         }
     }

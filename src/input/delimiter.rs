@@ -140,7 +140,9 @@ fn is_one_column(lines: &Sample, purpose: Purpose, options: &Options) -> bool {
 }
 
 fn has_names(sample: &Sample, options: &Options) -> bool {
-    let holds = |row: &Row, name| row.cells().any(|cell| names::matches(cell, name));
+    let holds = |row: &Row, name| {
+        row.len() >= sample.width && row.cells().any(|cell| names::matches(cell, name))
+    };
     options.names().all(|name| sample.rows.iter().any(|row| holds(row, name)))
 }
 

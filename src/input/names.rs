@@ -11,7 +11,7 @@ const WEIGHTS: &str = "weight w probability prob p frequency freq share percent 
 const OTHERS: &str = "time timestamp date value size index trace";
 
 /// Goes by the last word, singular or plural, so `Product ID` and `page_views` are known.
-fn is_in(list: &str, cell: &str) -> bool {
+fn is_in(known: &str, cell: &str) -> bool {
     let name = cell.split(['(', '[']).next().unwrap_or(cell).trim_end();
     let is_worded = |character: char| character.is_alphabetic() || " _".contains(character);
     let mut words = name.rsplit([' ', '_']);
@@ -19,7 +19,7 @@ fn is_in(list: &str, cell: &str) -> bool {
     let singular = last.strip_suffix(['s', 'S']).filter(|word| word.len() > 1).unwrap_or(last);
     let is_last =
         |word: &str| word.eq_ignore_ascii_case(last) || word.eq_ignore_ascii_case(singular);
-    words.count() < 3 && name.chars().all(is_worded) && list.split(' ').any(is_last)
+    words.count() < 3 && name.chars().all(is_worded) && known.split(' ').any(is_last)
 }
 
 pub(super) fn is_key(cell: &str) -> bool {

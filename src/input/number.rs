@@ -62,7 +62,7 @@ fn scaled(text: &str, decimal: Decimal, shift: i64) -> Option<Number> {
     let negative = text.starts_with(['-', '−']);
     let text = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
     let (mantissa, power) = match text.split_once(['e', 'E']) {
-        Some((mantissa, power)) => (mantissa, i64::from(power.parse::<i32>().ok()?) + shift),
+        Some((mantissa, power)) => (mantissa, exponent(power)? + shift),
         None => (text, shift),
     };
     let (mark, other) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
@@ -83,6 +83,17 @@ fn scaled(text: &str, decimal: Decimal, shift: i64) -> Option<Number> {
     let size: f64 = digits.parse().ok()?;
     let rough = if negative { -size } else { size };
     Some(Number { weight: Weight::from_f64(rough).ok(), rough })
+}
+
+/// Any number of digits, as in JSON. Past 32 bits, a float is zero or infinite anyway.
+fn exponent(text: &str) -> Option<i64> {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let size = i64::from(digits.parse().unwrap_or(u32::MAX));
+    (!digits.is_empty() && is_digits(digits)).then_some(if text.starts_with('-') {
+        -size
+    } else {
+        size
+    })
 }
 
 /// The digits of a whole number, if any separators stand where thousands or lakhs put them.
@@ -128,6 +139,7 @@ mod tests {
             ("+1E-3", "0.001"),
             ("0.7 %", "0.007"),
             ("-0", "-0"),
+            ("1e-39253723807", "1e-39253723807"),
         ];
         for (text, json) in cases {
             assert_eq!(weight(text, Decimal::Point), serde_json::from_str(json).ok(), "{text}");

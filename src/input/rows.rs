@@ -156,13 +156,7 @@ pub(super) struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     pub fn new(lines: Lines<'a>, delimiter: Delimiter) -> Self {
-        let byte = match delimiter {
-            Delimiter::None => 0,
-            Delimiter::Space => b' ',
-            Delimiter::Mark(mark) => mark,
-        };
-        let csv = ReaderBuilder::new().delimiter(byte).build();
-        Self { lines, splitter: Splitter { delimiter, csv, unquoted: Vec::new() } }
+        Self { lines, splitter: Splitter { delimiter, csv: None, unquoted: Vec::new() } }
     }
 
     /// Returns false at the end of the file.
@@ -171,7 +165,7 @@ impl<'a> Rows<'a> {
         let number = self.lines.number + 1;
         let Some(line) = self.lines.next()? else { return Ok(false) };
         (row.line, row.start) = (number, Start::of(line));
-        if !self.splitter.split(line, row) {
+        if !self.splitter.split(line, line.len(), row) {
             let first = line.to_owned();
             self.read_on(first, row)?;
         }
@@ -185,7 +179,7 @@ impl<'a> Rows<'a> {
             let Some(line) = self.lines.next()? else { break };
             text.push('\n');
             text.push_str(line);
-            if line.contains('"') && self.splitter.split(&text, row) {
+            if line.contains('"') && self.splitter.split(&text, line.len(), row) {
                 return Ok(());
             }
         }
@@ -197,7 +191,8 @@ impl<'a> Rows<'a> {
 
 struct Splitter {
     delimiter: Delimiter,
-    csv: Reader,
+    /// Built at the first quote, since that costs more than reading a small file.
+    csv: Option<Reader>,
     unquoted: Vec<u8>,
 }
 
@@ -210,13 +205,13 @@ enum Quoted<'a> {
 }
 
 impl Splitter {
-    /// Returns false if the row goes on in the next line.
+    /// Returns false if the row goes on past `text`, whose last line is `last` bytes long.
     #[inline]
-    fn split(&mut self, line: &str, row: &mut Row) -> bool {
+    fn split(&mut self, text: &str, last: usize, row: &mut Row) -> bool {
         row.text.clear();
         row.ends.clear();
         let spaced = self.delimiter == Delimiter::Space;
-        let mut next = Some(if spaced { trim(line) } else { line });
+        let mut next = Some(if spaced { trim(text) } else { text });
         while let Some(rest) = next {
             let rest = if spaced { rest.trim_ascii_start() } else { rest };
             let end = self.delimiter.find(rest);
@@ -229,7 +224,7 @@ impl Splitter {
                         next = after;
                         continue;
                     }
-                    _ if quoted.contains('\n') => return false,
+                    _ if quoted.len() > last => return false,
                     Quoted::Open if self.may_span_lines(row, cell, next) => return false,
                     Quoted::Open | Quoted::Stray => {}
                 }
@@ -250,10 +245,18 @@ impl Splitter {
         if self.unquoted.len() <= text.len() {
             self.unquoted.resize(text.len() + 1, 0);
         }
-        self.csv.reset();
-        let (result, read, written) = self.csv.read_field(text.as_bytes(), &mut self.unquoted);
+        let csv = self.csv.get_or_insert_with(|| {
+            let byte = match self.delimiter {
+                Delimiter::None => 0,
+                Delimiter::Space => b' ',
+                Delimiter::Mark(mark) => mark,
+            };
+            ReaderBuilder::new().delimiter(byte).build()
+        });
+        csv.reset();
+        let (result, read, written) = csv.read_field(text.as_bytes(), &mut self.unquoted);
         let (raw, after) = if result == ReadFieldResult::InputEmpty {
-            if self.csv.read_field(b"\n", &mut [0]).0 == ReadFieldResult::InputEmpty {
+            if csv.read_field(b"\n", &mut [0]).0 == ReadFieldResult::InputEmpty {
                 return Quoted::Open;
             }
             (text, None)

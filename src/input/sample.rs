@@ -3,6 +3,7 @@
 use super::lines::Lines;
 use super::rows::{Delimiter, Row, Rows, Start};
 use super::{names, number};
+use crate::error::Error;
 
 const MOST_ROWS: usize = 1000;
 
@@ -14,6 +15,8 @@ pub(super) struct Sample {
     pub hashed: Vec<Row>,
     /// The usual number of cells in a row.
     pub width: usize,
+    /// What cut the sample short. It may only mean that the delimiter is the wrong one.
+    pub fault: Option<Error>,
 }
 
 impl Sample {
@@ -21,8 +24,15 @@ impl Sample {
     pub fn new(head: &str, after: u64, delimiter: Delimiter) -> Self {
         let mut reader = Rows::new(Lines::of(head, after), delimiter);
         let (mut all, mut row, mut plain) = (Vec::new(), Row::default(), 0);
-        // A fault ends the sample. If this delimiter is the right one, the real pass reports it.
-        while plain < MOST_ROWS && all.len() < 20 * MOST_ROWS && reader.read(&mut row) == Ok(true) {
+        let mut fault = None;
+        while plain < MOST_ROWS && all.len() < 20 * MOST_ROWS {
+            match reader.read(&mut row) {
+                Ok(true) => {}
+                end => {
+                    fault = end.err();
+                    break;
+                }
+            }
             if !row.is_blank() {
                 plain += usize::from(row.start == Start::Plain);
                 all.push(row.clone());
@@ -38,7 +48,7 @@ impl Sample {
         let mut widths: Vec<usize> = rows[rows.len() / 2..].iter().map(Row::len).collect();
         widths.sort_unstable();
         let width = widths.get(widths.len() / 2).copied().unwrap_or(1);
-        Self { delimiter, rows, hashed, width }
+        Self { delimiter, rows, hashed, width, fault }
     }
 
     /// The rows that are clear of any title and header.
@@ -83,9 +93,11 @@ impl Column {
 pub(super) fn profile(rows: &[Row], width: usize) -> Vec<Column> {
     let mut columns = vec![Column::default(); width];
     for row in rows {
-        for (column, cell) in columns.iter_mut().zip(row.cells()) {
+        for (column, cell) in
+            columns.iter_mut().zip(row.cells()).filter(|(_, cell)| !cell.is_empty())
+        {
             let is_number = number::is_number(cell);
-            column.filled += u32::from(!cell.is_empty());
+            column.filled += 1;
             column.numbers += u32::from(is_number);
             column.words += u32::from(!is_number && !names::is_missing(cell));
             column.has_spaces |= cell.contains(' ');

@@ -33,6 +33,8 @@ pub(super) struct Layout {
     pub delimiter: Delimiter,
     header: Option<Row>,
     columns: Vec<Column>,
+    /// The shortest row that is whole, less empty cells at its end.
+    fewest_cells: usize,
     /// The last line of the title and the header.
     top_line: u64,
     pub key: Option<usize>,
@@ -64,11 +66,10 @@ impl<'a> Table<'a> {
             }
             None => delimiter::detect(head, after, purpose, options)?,
         };
+        if let Some(fault) = sample.fault.clone().filter(|_| whole || sample.rows.len() < 2) {
+            return Err(fault);
+        }
         if sample.rows.is_empty() {
-            // The sample ends at a fault, which says more than that there are no rows.
-            let (mut rows, mut row) =
-                (Rows::new(Lines::of(head, after), sample.delimiter), Row::default());
-            while rows.read(&mut row)? {}
             return Err(no_rows(if whole { "the file" } else { "the start of the file" }));
         }
         let mut layout = Layout::new(&sample, head, whole, purpose, options)?;
@@ -127,6 +128,7 @@ impl Layout {
             delimiter: sample.delimiter,
             header: None,
             columns: profile(&sample.rows, sample.width),
+            fewest_cells: 1,
             top_line: 0,
             key: (!purpose.is_distribution()).then_some(0),
             weight: purpose.is_distribution().then_some(0),
@@ -162,7 +164,11 @@ impl Layout {
         } else {
             layout.key = Some(columns.of_trace(options)?);
         }
-        Ok(Self { header: top.header, ..layout })
+        let filled = layout.columns.iter().rposition(|column| column.filled > 0).unwrap_or(0);
+        // A lone cell under a wider table is more likely a footer than a row.
+        let needed = layout.key.max(layout.weight).unwrap_or(0).max(1);
+        let last = if sample.delimiter == Delimiter::Space { filled } else { filled.min(needed) };
+        Ok(Self { header: top.header, fewest_cells: last + 1, ..layout })
     }
 
     /// Above the first plain row, `#` opens a comment unless its line looks just like data.
@@ -176,12 +182,13 @@ impl Layout {
             self.top_line = self.top_line.max(comment.line);
         }
         let has_numbers = self.columns.iter().any(|column| column.is_numeric());
+        let has_company = under.iter().chain(&sample.rows).any(|row| row.start == Start::Hash);
         for row in above {
             let is_bare = row.reach() == 1 && row.cell(0).bytes().all(|byte| byte == b'#');
             if is_bare && self.top_line > 0 && row.line == self.top_line + 1 {
                 self.top_line = row.line;
             }
-            let has_company = under.iter().chain(&sample.rows).any(|row| row.start == Start::Hash);
+
             if row.line > self.top_line && !is_bare {
                 if has_numbers || has_company || self.given_header == Some(false) {
                     break;
@@ -287,16 +294,7 @@ impl Layout {
     #[inline]
     fn check_width(&self, row: &Row) -> Result<()> {
         let (cells, width) = (row.len(), self.columns.len());
-        let is_trimmed = || {
-            let needed = self.key.max(self.weight).unwrap_or(0);
-            self.delimiter != Delimiter::Space
-                && (cells > needed.max(1)
-                    || self.columns[cells..].iter().all(|column| column.filled == 0))
-        };
-        if cells == width
-            || (cells > width && row.reach() <= width)
-            || (cells < width && is_trimmed())
-        {
+        if cells == width || (cells >= self.fewest_cells && row.reach() <= width) {
             return Ok(());
         }
         let detail = format!(

@@ -8,7 +8,7 @@ use super::overrides::Options;
 use super::table::{Table, with_key_type};
 use super::{Bounds, Input, Overrides, Purpose};
 use crate::error::{Cause, Error, Result};
-use crate::keys::{Key, KeyList, KeySet, Rank};
+use crate::keys::{Key, KeySet, Rank};
 
 /// The distinct keys of a trace, and its requests as their ranks.
 #[derive(Debug)]
@@ -30,19 +30,15 @@ pub(crate) fn read_trace(file: impl Read, overrides: &Overrides, bounds: Bounds)
         interner.push(entry.key);
         bounds.limits.keys.check(interner.distinct())
     })?;
-    let (cells, mut trace) = interner.finish();
+    let (cells, mut requests) = interner.finish();
+    bounds.limits.keys.check(cells.len())?;
     let distinct = column.finish(cells)?;
-    let (keys, requests) = if let KeyList::Integers(_) = distinct {
-        // `1` and `1.0` are two cells and one key.
-        let (keys, ranks) = KeySet::of_trace(&distinct, bounds.limits.keys)?;
-        for request in &mut trace {
-            *request = ranks[*request as usize];
-        }
-        (keys, trace)
-    } else {
-        bounds.limits.keys.check(distinct.len())?;
-        KeySet::of_numbered_trace(&distinct, trace)?
-    };
+    // Two cells may be one key, as `1` and `1.0` are, but that is rare enough to try second.
+    let (keys, ranks) = KeySet::of_numbered_trace(&distinct, (0..distinct.len() as u32).collect())
+        .or_else(|_| KeySet::of_trace(&distinct, bounds.limits.keys))?;
+    for request in &mut requests {
+        *request = ranks[*request as usize];
+    }
     bounds.deadline.check()?;
     Ok(Trace { input: with_key_type(input, &keys), keys, requests })
 }

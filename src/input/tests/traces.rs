@@ -85,6 +85,7 @@ fn a_table_needs_its_key_column() {
 
 #[test]
 fn a_stray_quote_does_not_swallow_rows() {
+    assert_refused(trace("id,name\n1,\"a\n2,b\n", "key_column=id"), InvalidFile, 2, "quote");
     assert_refused(trace("a\n\"b\nand c\"\nd\n", ""), AmbiguousFile, 2, "delimiter=none");
     assert_refused(trace("1,a\n2,\"b\n3,c\n", "key_column=1"), InvalidFile, 2, "quote");
     assert_refused(trace("1,a\n2,\"b\n3,c\"\n", "key_column=2"), AmbiguousFile, 2, "quote");
