@@ -1,0 +1,52 @@
+//! Any bytes under any overrides: no panic, and no line that is neither read nor counted.
+
+#![no_main]
+
+include!("library.rs");
+
+use input::{Input, Overrides};
+
+fn overrides([a, b]: [u8; 2]) -> Overrides {
+    let pick = |bits: u8, values: &[&str]| values.get(bits as usize).map(|&value| value.into());
+    Overrides {
+        key_column: pick(a & 7, &["1", "2", "key"]),
+        weight_column: pick(a >> 3 & 7, &["2", "weight"]),
+        header: [true, false].get(a as usize >> 6).copied(),
+        delimiter: pick(b & 15, &["none", "space", "comma", "tab", "#"]),
+        decimal: pick(b >> 4 & 3, &["comma", "point"]),
+        key_type: pick(b >> 6, &["integer"]),
+        encoding: (b >> 6 == 1).then(|| "shift_jis".into()),
+    }
+}
+
+fn check_lines(file: &[u8], input: &Input) {
+    // Quotes may join lines, and a file of one line may list many values.
+    let is_simple = file.iter().all(|byte| matches!(byte, b'\n' | b'\t' | b' '..=b'~'));
+    let is_list = input.key_column.or(input.weight_column).is_none();
+    if is_simple && !is_list && !file.contains(&b'"') {
+        let skipped = input.title_lines + input.comment_lines + input.empty_lines;
+        let headers = u64::from(input.header) + input.repeated_headers;
+        let counted = input.rows + skipped + headers + u64::from(input.total_line.is_some());
+        assert_eq!(counted, file.split_inclusive(|&byte| byte == b'\n').count() as u64);
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let Some((&choices, file)) = data.split_first_chunk() else { return };
+    let overrides = overrides(choices);
+    if let Ok(read) = input::read_distribution(file, &overrides, BOUNDS) {
+        assert_eq!(read.keys.len() as u64, read.input.rows);
+        assert_eq!(read.keys.len(), read.weights.values().len());
+        check_lines(file, &read.input);
+    }
+    if let Ok(trace) = input::read_trace(file, &overrides, BOUNDS) {
+        assert_eq!(trace.requests.len() as u64, trace.input.rows);
+        check_lines(file, &trace.input);
+        let again = input::read_requests(file, &trace.keys, &overrides, BOUNDS);
+        if let Ok((requests, input)) = again
+            && input == trace.input
+        {
+            assert_eq!(requests, trace.requests);
+        }
+    }
+});
