@@ -74,6 +74,11 @@ impl Error {
         Self::new(Cause::LengthMismatch, detail).at(format!("/{field}"))
     }
 
+    /// A panic, which is a bug. Its message is in the log.
+    pub(crate) fn internal() -> Self {
+        Self::new(Cause::Internal, "the server failed on this call; see its log")
+    }
+
     /// Puts `prefix` in front of the pointer, so each level names only its own part.
     pub(crate) fn at(mut self, prefix: impl Into<String>) -> Self {
         self.pointer = Some(prefix.into() + self.pointer.as_deref().unwrap_or_default());

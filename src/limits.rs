@@ -23,6 +23,10 @@ impl Limit {
         Self { max, what: "requests", advice: "send fewer at once, or raise --max-requests" }
     }
 
+    pub const fn window(max: usize) -> Self {
+        Self { max, what: "requests in a window", advice: "use fewer, or raise --max-requests" }
+    }
+
     pub const fn optimal_keys(max: usize) -> Self {
         Self {
             max,

@@ -1,3 +1,5 @@
-//! The `abst` command.
+//! The `abst` binary.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    abst::run()
+}

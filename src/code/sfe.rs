@@ -37,10 +37,11 @@ impl Fractions {
         Self { total, reciprocal: (1u128 << 127).div_ceil(total.into()) }
     }
 
-    /// The midpoint F̄ of `start..start + weight` as 64 bits, exact as far as any codeword goes.
+    /// Half of `doubled`, which is below twice the total, as 64 bits. For a key's midpoint F̄
+    /// they are exact as far as its codeword goes.
     #[inline(always)]
-    pub fn midpoint(self, start: u64, weight: u64) -> u64 {
-        let doubled = u128::from(2 * start + weight);
+    pub fn of_doubled(self, doubled: u64) -> u64 {
+        let doubled = u128::from(doubled);
         if self.total < Self::RECIPROCAL_LIMIT {
             ((doubled * self.reciprocal) >> 64) as u64
         } else {
@@ -106,7 +107,7 @@ fn fill_narrow(weights: &[u128], total: u64, trie: &mut Trie) {
     let (mut start, mut previous) = (0, 0u64);
     for ((&weight, length), shared) in weights.iter().zip(&mut trie.lengths).zip(&mut trie.shared) {
         let weight = weight as u64;
-        let midpoint = fractions.midpoint(start, weight);
+        let midpoint = fractions.of_doubled(2 * start + weight);
         *length = narrow_length(weight, total);
         *shared = (previous ^ midpoint).leading_zeros();
         (start, previous) = (start + weight, midpoint);

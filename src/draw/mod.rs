@@ -67,3 +67,8 @@ impl Format {
         }
     }
 }
+
+/// Roughly the nanoseconds that a drawing over these keys takes.
+pub(crate) fn work(keys: &KeySet) -> u64 {
+    keys.listing_work() + 10_000 * keys.len().min(2048) as u64
+}

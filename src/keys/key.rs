@@ -5,14 +5,18 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use utoipa::ToSchema;
 
 use crate::error::{Result, quote};
+use crate::whole;
 
 /// The message of a list with both kinds of key starts with this.
 pub(crate) const MIXED_KEYS: &str = "mixed keys";
 
-/// A key. Integers are ordered by value, and strings by code point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// A 64-bit signed integer or a string; one kind per tree. Integers are ordered by value, and
+/// strings by code point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, ToSchema)]
+#[serde(untagged)]
 pub(crate) enum Key<'a> {
     Integer(i64),
     Text(&'a str),
@@ -34,15 +38,6 @@ impl fmt::Display for Key<'_> {
         match self {
             Self::Integer(value) => value.fmt(f),
             Self::Text(text) => f.write_str(&quote(text)),
-        }
-    }
-}
-
-impl Serialize for Key<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match *self {
-            Self::Integer(value) => serializer.serialize_i64(value),
-            Self::Text(text) => serializer.serialize_str(text),
         }
     }
 }
@@ -103,6 +98,12 @@ impl KeyList {
             Self::Integers(values) => Key::Integer(values[index]),
             Self::Texts(texts) => Key::Text(texts.get(index)),
         }
+    }
+
+    /// Roughly the nanoseconds that it takes to look every key up.
+    pub fn lookup_work(&self) -> u64 {
+        let text = if let Self::Texts(texts) = self { texts.bytes() } else { 0 };
+        (100 * self.len() + 2 * text) as u64
     }
 
     /// The keys at `places`, in that order.
@@ -196,11 +197,10 @@ impl Visitor<'_> for Append<'_> {
     }
 
     fn visit_f64<E: de::Error>(self, value: f64) -> Result<(), E> {
-        // From 2^53 on, a float may already be a neighbour of the number that was typed.
-        if value.fract() == 0.0 && value.abs() < (1u64 << 53) as f64 {
-            return self.visit_i64(value as i64);
+        match whole::of_float(value) {
+            Some(value) => self.visit_i64(value),
+            None => Err(E::invalid_value(de::Unexpected::Float(value), &self)),
         }
-        Err(E::invalid_value(de::Unexpected::Float(value), &self))
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<(), E> {

@@ -84,8 +84,11 @@ impl KeySet {
         for at in 0..trace.len() {
             let key = trace.get(at);
             let known = |id: &u32| trace.get(firsts[*id as usize] as usize);
-            let entry =
-                ids.entry(hasher.hash_one(key), |id| known(id) == key, |id| hasher.hash_one(known(id)));
+            let entry = ids.entry(
+                hasher.hash_one(key),
+                |id| known(id) == key,
+                |id| hasher.hash_one(known(id)),
+            );
             let id = *entry.or_insert(firsts.len() as u32).get();
             if id as usize == firsts.len() {
                 firsts.push(at as u32);
@@ -194,6 +197,17 @@ impl KeySet {
         }
     }
 
+    /// The bytes of the longest string key; zero for integers.
+    pub fn longest(&self) -> usize {
+        let Self::Listed { sorted: KeyList::Texts(texts), .. } = self else { return 0 };
+        (0..texts.len()).map(|at| texts.get(at).len()).max().unwrap_or(0)
+    }
+
+    /// Roughly the nanoseconds that it takes to write a line or a node for every key.
+    pub fn listing_work(&self) -> u64 {
+        (200 * self.len() + 10 * self.text_bytes()) as u64
+    }
+
     /// An upper bound on the memory held, index included.
     pub fn footprint(&self) -> usize {
         match self {
@@ -218,7 +232,12 @@ impl Index {
 /// The places of `keys` in key order; equal keys stay in the order given.
 fn sort_places<K: Ord + Send>(keys: impl Iterator<Item = K>) -> Vec<u32> {
     let mut placed: Vec<(K, u32)> = keys.zip(0..).collect();
-    placed.par_sort_unstable();
+    // The pool may be busy with long jobs, which only a long job should wait for.
+    if placed.len() < 1 << 18 {
+        placed.sort_unstable();
+    } else {
+        placed.par_sort_unstable();
+    }
     placed.into_iter().map(|(_, place)| place).collect()
 }
 

@@ -63,7 +63,9 @@ impl Builder {
             Self::Mehlhorn => (mehlhorn::depths(&positive), true),
             Self::Optimal => knuth::depths(&positive, deadline)?,
             Self::NearOptimal => (near_optimal::depths(&positive, deadline)?, true),
-            Self::Balanced => return Ok(Built { tree: balanced::tree(n), exact: weights.is_exact() }),
+            Self::Balanced => {
+                return Ok(Built { tree: balanced::tree(n), exact: weights.is_exact() });
+            }
         };
         deadline.check()?;
         let tree = if depths.len() == n {
@@ -73,6 +75,18 @@ impl Builder {
             balanced::hang_gaps(n, ranks.zip(depths))
         };
         Ok(Built { tree, exact: exact && weights.is_exact() })
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Sfe => "sfe",
+            Self::ShannonFano => "shannon_fano",
+            Self::Alphabetic => "alphabetic",
+            Self::Mehlhorn => "mehlhorn",
+            Self::Optimal => "optimal",
+            Self::NearOptimal => "near_optimal",
+            Self::Balanced => "balanced",
+        }
     }
 
     pub(crate) fn check_size(self, positive_keys: usize, limits: Limits) -> Result<()> {
@@ -101,14 +115,30 @@ pub(crate) struct StaticCost {
     pub entropy: f64,
 }
 
-/// The best static tree for these request counts.
-pub(crate) fn best_static(counts: &[u64], limits: Limits, deadline: Deadline) -> Result<StaticCost> {
+/// The best static tree for these request counts, and its cost.
+pub(crate) fn best_static(
+    counts: &[u64],
+    limits: Limits,
+    deadline: Deadline,
+) -> Result<(StaticCost, Tree)> {
     let Ok(weights) = Weights::from_counts(counts.iter().copied()) else {
-        return Ok(StaticCost { cost: 0, exact: true, entropy: 0.0 });
+        return Ok((
+            StaticCost { cost: 0, exact: true, entropy: 0.0 },
+            balanced::tree(counts.len()),
+        ));
     };
     let exact = weights.positive_count() <= limits.optimal_keys.max;
     let builder = if exact { Builder::Optimal } else { Builder::NearOptimal };
     let tree = builder.build_within(&weights, limits, deadline)?.tree;
-    let cost = counts.iter().zip(tree.depths()).map(|(count, &depth)| count * u64::from(depth));
-    Ok(StaticCost { cost: cost.sum(), exact, entropy: weights.entropy() })
+    let cost =
+        counts.iter().zip(tree.depths()).map(|(count, &depth)| count.saturating_mul(depth.into()));
+    let cost = cost.fold(0, u64::saturating_add);
+    Ok((StaticCost { cost, exact, entropy: weights.entropy() }, tree))
+}
+
+/// Roughly the nanoseconds that [`best_static`] takes for this many keys and requests.
+pub(crate) fn best_static_work(n: usize, requests: u64, limits: Limits) -> u64 {
+    let seen = n.min(usize::try_from(requests).unwrap_or(n));
+    let exact = Builder::Optimal.work(seen.min(limits.optimal_keys.max));
+    exact.max(Builder::NearOptimal.work(seen)) + Builder::Balanced.work(n)
 }

@@ -96,7 +96,12 @@ pub(super) struct Table<C> {
 
 impl<C: Cell> Table<C> {
     /// The keys `start..end`, with the gaps around them, weigh `after[end] - before[start]`.
-    pub fn fill(&mut self, before: &[C::Cost], after: &[C::Cost], deadline: Deadline) -> Result<()> {
+    pub fn fill(
+        &mut self,
+        before: &[C::Cost],
+        after: &[C::Cost],
+        deadline: Deadline,
+    ) -> Result<()> {
         let n = before.len() - 1;
         self.rows.clear();
         self.rows.extend((0..=n).map(|start| start * (2 * n + 1 - start) / 2));

@@ -109,8 +109,8 @@ pub(crate) fn prefix_sums(weights: &[u128]) -> Vec<u128> {
 /// The place in `rising` that is nearest to `target`; of two, the first.
 pub(crate) fn nearest<T: Copy + Ord + Sub<Output = T>>(rising: &[T], target: T) -> usize {
     let above = rising.partition_point(|&value| value < target);
-    let below_is_nearer =
-        above == rising.len() || (above > 0 && target - rising[above - 1] <= rising[above] - target);
+    let below_is_nearer = above == rising.len()
+        || (above > 0 && target - rising[above - 1] <= rising[above] - target);
     above - usize::from(below_is_nearer)
 }
 

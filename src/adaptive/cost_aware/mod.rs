@@ -1,0 +1,337 @@
+//! A policy that changes its tree only when the change pays for its α.
+//!
+//! Experts run side by side, each paying α for its own changes: a settled one that learns from
+//! all requests, and one for each time scale that learns from its last block of requests. The
+//! policy shows the tree of one of them, and moves on when another has saved enough.
+
+mod sparse;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use sparse::SparseTree;
+use utoipa::ToSchema;
+
+use super::Alpha;
+use super::log::{Log, Rebuild};
+use crate::error::Result;
+use crate::keys::Rank;
+use crate::limits::Deadline;
+use crate::tree::Tree;
+
+pub fn knob(i: usize) -> f64 {
+    static K: std::sync::OnceLock<Vec<f64>> = std::sync::OnceLock::new();
+    K.get_or_init(|| {
+        std::env::var("K")
+            .unwrap_or("8,30,2,1,1,1,0,0".into())
+            .split(',')
+            .map(|x| x.parse().unwrap())
+            .collect()
+    })[i]
+}
+
+/// Blocks are this long, or four times as long, and so on up to `LONGEST_BLOCK`.
+const SHORTEST_BLOCK: u64 = 16;
+pub(super) const LONGEST_BLOCK: u64 = 1 << 20;
+
+/// Sums of costs stay far from overflow below this.
+const MOST_COST: u64 = 1 << 60;
+
+/// Requests between two looks at the clock.
+const STRIDE: usize = 1 << 10;
+
+/// Where the `cost_aware` policy's experts stand.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Experts {
+    /// The expert that learns from all requests.
+    settled: Expert,
+    /// The tree that it may change to.
+    candidate: Arc<SparseTree>,
+    /// The time of the next candidate.
+    refresh_at: u64,
+    /// The experts that learn from their last block, from the shortest block up.
+    scales: Vec<Expert>,
+    /// The place in `scales` of the expert whose tree serves; absent for the settled one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    following: Option<usize>,
+}
+
+/// One expert of the `cost_aware` policy.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Expert {
+    /// Its tree.
+    tree: Arc<SparseTree>,
+    /// What newer trees would have saved since it last changed.
+    missed: u64,
+    /// What following it would have saved.
+    lead: u64,
+    /// What the followed experts have paid since it was last compared with them.
+    rival: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct CostAware {
+    /// α, rounded up. Costs are whole, so the policy decides alike on every machine.
+    price: u64,
+    blocks: Vec<u64>,
+    time: u64,
+    /// Initial counts plus requests.
+    counts: Vec<u64>,
+    /// The requests of the longest block so far.
+    recent: Vec<Rank>,
+    experts: Experts,
+}
+
+/// What it takes to bring back the state before a batch.
+#[derive(Debug)]
+pub(super) struct Undo {
+    time: u64,
+    experts: Experts,
+    recent_len: usize,
+    /// The first block that the batch completed.
+    recent: Option<Vec<Rank>>,
+}
+
+impl CostAware {
+    pub fn new(counts: Vec<u64>, alpha: Alpha, deadline: Deadline) -> Result<Self> {
+        let mut policy = Self::resume(counts, alpha, 0, Vec::new(), Experts::default());
+        let tree = policy.predict_from_all(deadline)?;
+        let expert = Expert { tree: tree.clone(), ..Expert::default() };
+        policy.experts = Experts {
+            scales: vec![expert.clone(); policy.blocks.len()],
+            settled: expert,
+            candidate: tree,
+            refresh_at: SHORTEST_BLOCK,
+            following: None,
+        };
+        Ok(policy)
+    }
+
+    /// A policy with a past. Check it with [`Self::is_valid`] before use.
+    pub fn resume(
+        counts: Vec<u64>,
+        alpha: Alpha,
+        time: u64,
+        recent: Vec<Rank>,
+        experts: Experts,
+    ) -> Self {
+        let price = price(alpha);
+        Self { price, blocks: blocks(counts.len(), price), time, counts, recent, experts }
+    }
+
+    pub fn is_valid(&self) -> bool {
+        let (n, Experts { settled, candidate, scales, following, .. }) =
+            (self.counts.len(), &self.experts);
+        let is_valid = |Expert { tree, missed, lead, rival }: &Expert| {
+            tree.is_valid(n) && [missed, lead, rival].iter().all(|&&cost| cost <= 4 * MOST_COST)
+        };
+        scales.len() == self.blocks.len()
+            && following.is_none_or(|at| at < scales.len())
+            && self.recent.len() as u64 == self.time % self.longest_block()
+            && candidate.is_valid(n)
+            && scales.iter().chain([settled]).all(is_valid)
+    }
+
+    /// An upper bound on the memory held.
+    pub fn footprint(n: usize, alpha: Alpha) -> usize {
+        let blocks = blocks(n, price(alpha));
+        let listed: usize = blocks.iter().map(|&block| n.min(block as usize)).sum();
+        8 * (3 * n + listed) + 4 * blocks[blocks.len() - 1] as usize
+    }
+
+    pub fn count(&self, rank: Rank) -> u64 {
+        self.counts[rank as usize]
+    }
+
+    pub fn state(&self) -> (Vec<Rank>, Experts) {
+        (self.recent.clone(), self.experts.clone())
+    }
+
+    pub fn tree(&self) -> Tree {
+        self.experts.serving().tree(self.counts.len())
+    }
+
+    /// Roughly the nanoseconds that a batch takes, with the trees that fall due in it.
+    pub fn work(&self, requests: usize) -> u64 {
+        let end = self.time + requests as u64;
+        let due = self.blocks.iter().filter(|&&block| end / block > self.time / block);
+        let refresh = if end >= self.experts.refresh_at { self.counts.len() as u64 } else { 0 };
+        1000 * requests as u64 + 300 * (due.sum::<u64>() + refresh)
+    }
+
+    pub fn mark(&self) -> Undo {
+        let (time, experts) = (self.time, self.experts.clone());
+        Undo { time, experts, recent_len: self.recent.len(), recent: None }
+    }
+
+    /// Serves `requests`. After an error, only [`Self::undo`] leaves a usable state.
+    pub fn serve(
+        &mut self,
+        requests: &[Rank],
+        (log, undo): (&mut Log, &mut Undo),
+        deadline: Deadline,
+    ) -> Result<()> {
+        let n = self.counts.len();
+        let mut serving = self.experts.serving().clone();
+        for (index, &rank) in requests.iter().enumerate() {
+            if index.is_multiple_of(STRIDE) {
+                deadline.check()?;
+            }
+            log.depths.push(self.step(rank, deadline)?);
+            if self.time.is_multiple_of(self.longest_block()) {
+                undo.recent.get_or_insert(std::mem::take(&mut self.recent));
+            }
+            let next = self.experts.serving();
+            if !Arc::ptr_eq(&serving, next) {
+                // Only a real change is an event, so that it does not matter which trees are shared.
+                if serving.differs(next, n) {
+                    let event = Rebuild { index, rank, fired: None, changed: true };
+                    log.rebuilt(event, || next.tree(n));
+                }
+                serving = next.clone();
+            }
+        }
+        Ok(())
+    }
+
+    pub fn undo(&mut self, requests: &[Rank], undo: Undo) {
+        for &rank in &requests[..(self.time - undo.time) as usize] {
+            self.counts[rank as usize] -= 1;
+        }
+        if let Some(recent) = undo.recent {
+            self.recent = recent;
+        }
+        self.recent.truncate(undo.recent_len);
+        (self.time, self.experts) = (undo.time, undo.experts);
+    }
+
+    /// Serves one request, then lets the experts learn from it.
+    fn step(&mut self, rank: Rank, deadline: Deadline) -> Result<u32> {
+        let n = self.counts.len();
+        self.time += 1;
+        self.counts[rank as usize] += 1;
+        self.recent.push(rank);
+
+        let experts = &mut self.experts;
+        let settled = experts.settled.tree.depth(n, rank);
+        let depth = experts.following.map_or(settled, |at| experts.scales[at].tree.depth(n, rank));
+        experts.charge(depth.into());
+
+        let proposed = experts.candidate.depth(n, rank);
+        let mut paid = u64::from(settled);
+        let price = (self.price as f64 * knob(5)) as u64 + knob(6) as u64;
+        if experts.settled.weigh(paid, proposed.into(), price) {
+            experts.settled.tree = experts.candidate.clone();
+            paid += self.price;
+            if experts.following.is_none() {
+                experts.charge(self.price);
+            }
+        }
+        experts.settled.compare(paid);
+        if self.time >= experts.refresh_at {
+            self.experts.candidate = self.predict_from_all(deadline)?;
+            self.experts.refresh_at = self.time + SHORTEST_BLOCK.max(self.time / knob(0) as u64);
+        }
+        if self.time.is_multiple_of(self.blocks[0]) {
+            self.end_blocks(deadline)?;
+        }
+        self.experts.follow_leader((knob(2) * self.price as f64 + knob(1)) as u64);
+        Ok(depth)
+    }
+
+    /// Scores the experts whose block just ended, and offers each a tree made from that block.
+    fn end_blocks(&mut self, deadline: Deadline) -> Result<()> {
+        let (n, mut paid) = (self.counts.len(), Vec::new());
+        let ended = self.blocks.iter().take_while(|&&block| self.time.is_multiple_of(block));
+        for (at, &block) in ended.enumerate() {
+            let counts = histogram(&self.recent[self.recent.len() - block as usize..]);
+            let tree = SparseTree::predict(n, &counts, deadline)?;
+            let expert = &mut self.experts.scales[at];
+            let cost = expert.tree.cost(n, &counts);
+            // A tree flatters the sample that it was made from, by about a level for each key.
+            let proposed = tree.cost(n, &counts) + (counts.len() as f64 * knob(3)) as u64;
+            let changes = expert.weigh(cost, proposed, (self.price as f64 * knob(4)) as u64);
+            if changes {
+                expert.tree = Arc::new(tree);
+                if self.experts.following == Some(at) {
+                    self.experts.charge(self.price);
+                }
+            }
+            paid.push(cost + u64::from(changes) * self.price);
+        }
+        self.experts.scales.iter_mut().zip(paid).for_each(|(expert, paid)| expert.compare(paid));
+        Ok(())
+    }
+
+    fn predict_from_all(&self, deadline: Deadline) -> Result<Arc<SparseTree>> {
+        let seen = (0..).zip(self.counts.iter().copied()).filter(|&(_, count)| count > 0);
+        SparseTree::predict(self.counts.len(), &seen.collect::<Vec<_>>(), deadline).map(Arc::new)
+    }
+
+    fn longest_block(&self) -> u64 {
+        self.blocks[self.blocks.len() - 1]
+    }
+}
+
+impl Experts {
+    fn serving(&self) -> &Arc<SparseTree> {
+        &self.following.map_or(&self.settled, |at| &self.scales[at]).tree
+    }
+
+    fn all(&mut self) -> impl Iterator<Item = &mut Expert> {
+        std::iter::once(&mut self.settled).chain(&mut self.scales)
+    }
+
+    /// Notes a cost of the followed expert.
+    fn charge(&mut self, cost: u64) {
+        self.all().for_each(|expert| expert.rival = (expert.rival + cost).min(MOST_COST));
+    }
+
+    /// Moves to the expert with the largest lead, once that passes `threshold`.
+    fn follow_leader(&mut self, threshold: u64) {
+        let leads = self.all().map(|expert| expert.lead).enumerate();
+        if let Some((leader, _)) = leads.filter(|&(_, lead)| lead > threshold).max_by_key(|e| e.1) {
+            self.following = leader.checked_sub(1);
+            self.all().for_each(|expert| expert.lead = 0);
+        }
+    }
+}
+
+impl Expert {
+    /// Adds what a newer tree would have saved. True once that passes `price`.
+    fn weigh(&mut self, cost: u64, proposed: u64, price: u64) -> bool {
+        self.missed = (self.missed + cost).saturating_sub(proposed);
+        let changes = self.missed > price;
+        if changes {
+            self.missed = 0;
+        }
+        changes
+    }
+
+    /// Sets what it `paid` against what the followed experts paid meanwhile.
+    fn compare(&mut self, paid: u64) {
+        self.lead = (self.lead + std::mem::take(&mut self.rival)).saturating_sub(paid);
+    }
+}
+
+fn price(alpha: Alpha) -> u64 {
+    (alpha.get().ceil() as u64).min(MOST_COST / 4)
+}
+
+/// The block lengths in use. A block much shorter than α cannot pay for a tree, and one much
+/// longer than both α and n has nothing more to learn.
+fn blocks(n: usize, price: u64) -> Vec<u64> {
+    let shortest = (price / 4).min(LONGEST_BLOCK);
+    let longest = (16 * price).max(4 * n as u64).clamp(4 * SHORTEST_BLOCK, LONGEST_BLOCK);
+    let all = std::iter::successors(Some(SHORTEST_BLOCK), |block| Some(4 * block));
+    all.skip_while(|&block| block < shortest).take_while(|&block| block <= longest).collect()
+}
+
+/// The distinct keys in order, each with its count.
+fn histogram(requests: &[Rank]) -> Vec<(Rank, u64)> {
+    let mut sorted = requests.to_vec();
+    sorted.sort_unstable();
+    sorted.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as u64)).collect()
+}

@@ -1,0 +1,216 @@
+//! The depths of many keys at once.
+//!
+//! A key's codeword names the cuts above it, so they can all be looked up before any is used.
+//! The lookups then run side by side, with no branch to mispredict, and keys in order share
+//! the cuts of their common prefix.
+
+use std::hint::select_unpredictable;
+
+use super::split::{before_cut, right_wins};
+use super::sums::{FAN, Sums};
+use crate::code::sfe::{Fractions, narrow_length};
+use crate::keys::Rank;
+
+/// Codewords have at most this many bits.
+const LEVELS: usize = 64;
+
+/// Cuts looked up together. Their scratch space stays in the first-level cache.
+const GROUP: usize = 256;
+
+/// A key, and the levels of its codeword that the key before it did not share.
+#[derive(Clone, Copy)]
+struct Walk {
+    rank: Rank,
+    fraction: u64,
+    first: u32,
+    end: u32,
+}
+
+/// A cut on its way down the prefix sums.
+#[derive(Clone, Copy)]
+struct Search {
+    /// What is left of the doubled position before the cut.
+    rest: u64,
+    at: usize,
+}
+
+/// The two keys beside a cut, and the one that it promotes. Ranks count from 1 here.
+#[derive(Clone, Copy, Default)]
+struct Fork {
+    left: u32,
+    right: u32,
+    root: u32,
+}
+
+/// The nearest ancestor on either side, each as `rank << 32 | depth`, and the deeper's depth.
+#[derive(Clone, Copy, Default)]
+struct Between {
+    left: u64,
+    right: u64,
+    depth: u64,
+}
+
+impl Between {
+    #[inline(always)]
+    fn pass(self, fork: Fork, go_right: bool) -> Self {
+        // A fork counts only if no higher one took either of its keys.
+        let counts =
+            (fork.left > (self.left >> 32) as u32) & (fork.right < (self.right >> 32) as u32);
+        let ancestor = u64::from(fork.root) << 32 | (self.depth + 1);
+        Self {
+            left: select_unpredictable(counts & go_right, ancestor, self.left),
+            right: select_unpredictable(counts & !go_right, ancestor, self.right),
+            depth: self.depth + u64::from(counts),
+        }
+    }
+
+    /// A key was promoted as one of the two ancestors, or else it is the leaf between them.
+    #[inline(always)]
+    fn depth_of(self, rank: Rank) -> u32 {
+        let is = |ancestor: u64| (ancestor >> 32) as u32 == rank + 1;
+        let depth = select_unpredictable(is(self.left), self.left, self.depth + 1);
+        select_unpredictable(is(self.right), self.right, depth) as u32
+    }
+}
+
+/// Scratch space for descents.
+pub(in crate::adaptive) struct Descent {
+    walks: Vec<Walk>,
+    searches: Vec<Search>,
+    forks: Vec<Fork>,
+    /// For each level of the last key: its fork, and the state above that.
+    trail: [(Fork, Between); LEVELS],
+    /// The depths that the last call found.
+    depths: Vec<u32>,
+}
+
+impl Default for Descent {
+    fn default() -> Self {
+        let (walks, searches, forks, depths) = Default::default();
+        Self { walks, searches, forks, trail: [Default::default(); LEVELS], depths }
+    }
+}
+
+impl Descent {
+    /// The depths of `ranks`, which are distinct, in order, and of positive weight.
+    pub fn depths(&mut self, sums: &Sums, ranks: &[Rank]) -> &[u32] {
+        descend(self, sums, ranks);
+        &self.depths
+    }
+
+    /// A key's depth, and a digest of its ancestors. Trees that differ in either are different.
+    pub fn witness(&mut self, sums: &Sums, rank: Rank) -> (u32, u64) {
+        let depth = self.depths(sums, &[rank])[0];
+        let steps = self.trail[..self.walks[0].end as usize].iter().zip(1..);
+        let last = self.walks[0].end as usize;
+        let ancestors = steps.map(|(&(fork, above), next)| {
+            let below = if next < last { self.trail[next].1 } else { above.pass(fork, true) };
+            let is_ancestor = (below.depth > above.depth) & (below.depth < depth.into());
+            u64::from(is_ancestor) * u64::from(fork.root) * below.depth
+        });
+        (depth, ancestors.sum())
+    }
+
+    /// Lists the cuts of as many keys as fit a group. `previous` is the last key's fraction.
+    #[inline(always)]
+    fn plan(&mut self, sums: &Sums, ranks: &[Rank], previous: &mut Option<u64>) {
+        let (total, weight_of) = (sums.total(), sums.weigher());
+        let fractions = Fractions::new(total);
+        self.walks.clear();
+        self.searches.clear();
+        for &rank in ranks {
+            let at = rank as usize;
+            let weight = weight_of(at);
+            let doubled = 2 * sums.start(at) + weight;
+            let fraction = fractions.of_doubled(doubled);
+            let shared = |other: u64| (fraction ^ other).leading_zeros();
+
+            // No cut below the ones that part a key from its neighbours can count.
+            let lower = doubled - weight - weight_of(at.wrapping_sub(1));
+            let upper = (doubled + weight + weight_of(at + 1)).min(2 * total - 1);
+            let deepest =
+                shared(fractions.of_doubled(lower)).max(shared(fractions.of_doubled(upper)));
+            let end = (deepest + 1).min(narrow_length(weight, total));
+            let first = previous.replace(fraction).map_or(0, |other| shared(other) + 1);
+            self.searches.extend((first..end).map(|level| {
+                let cut = (fraction >> (63 - level) | 1) << (63 - level);
+                Search { rest: before_cut(cut, total), at: 0 }
+            }));
+            self.walks.push(Walk { rank, fraction, first, end });
+            if self.searches.len() >= GROUP {
+                break;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn look_up(&mut self, sums: &Sums) {
+        for level in sums.levels_from_root() {
+            for search in &mut self.searches {
+                let (child, inside) = level[search.at].find(search.rest / 2);
+                *search =
+                    Search { rest: 2 * inside + search.rest % 2, at: search.at * FAN + child };
+            }
+        }
+        let (total, weight_of) = (sums.total(), sums.weigher());
+        self.forks.resize(self.searches.len(), Fork::default());
+        for (fork, &Search { rest, at }) in self.forks.iter_mut().zip(&self.searches) {
+            let is_right = weight_of(at) > rest;
+            let left = at.wrapping_sub(usize::from(is_right));
+            let weights = (weight_of(left), weight_of(left.wrapping_add(1)));
+            *fork = if weights.0 == 0 || weights.1 == 0 {
+                fork_across_zeros(sums, at, is_right)
+            } else {
+                let left = left as u32 + 1;
+                let root = left + u32::from(right_wins(weights.0, weights.1, total));
+                Fork { left, right: left + 1, root }
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn walk(&mut self) {
+        let mut forks = self.forks.as_slice();
+        for &Walk { rank, fraction, first, end } in &self.walks {
+            let mut between = Between { left: 0, right: u64::MAX << 32, depth: 0 };
+            if first > 0 {
+                // This is where the key before went left.
+                let (fork, above) = self.trail[first as usize - 1];
+                between = above.pass(fork, true);
+            }
+            let own;
+            (own, forks) = forks.split_at((end - first) as usize);
+            for (level, &fork) in (first..).zip(own) {
+                self.trail[level as usize % LEVELS] = (fork, between);
+                between = between.pass(fork, fraction << level >> 63 == 1);
+            }
+            self.depths.push(between.depth_of(rank));
+        }
+    }
+}
+
+#[multiversion::multiversion(targets(
+    "x86_64+avx512f+avx512vl+avx512dq+avx512bw+bmi1+bmi2+lzcnt+popcnt",
+    "x86_64+avx2+bmi1+bmi2+lzcnt+popcnt",
+))]
+fn descend(descent: &mut Descent, sums: &Sums, ranks: &[Rank]) {
+    descent.depths.clear();
+    let mut previous = None;
+    while descent.depths.len() < ranks.len() {
+        descent.plan(sums, &ranks[descent.depths.len()..], &mut previous);
+        descent.look_up(sums);
+        descent.walk();
+    }
+}
+
+/// The fork beside the key `at` when its neighbour has no weight, or does not exist.
+#[inline(always)]
+fn fork_across_zeros(sums: &Sums, at: usize, is_right: bool) -> Fork {
+    let (total, edge) = (sums.total(), sums.start(at + usize::from(!is_right)));
+    if edge == 0 || edge == total {
+        return Fork::default();
+    }
+    let (left, right) = (sums.locate(edge - 1), sums.locate(edge));
+    let root = if right_wins(left.weight, right.weight, total) { right } else { left };
+    Fork { left: left.rank as u32 + 1, right: right.rank as u32 + 1, root: root.rank as u32 + 1 }
+}

@@ -1,0 +1,105 @@
+//! The root of any range of keys, straight from the weights.
+
+use super::sums::{Span, Sums};
+use crate::code::sfe::{Fractions, narrow_length};
+use crate::keys::Rank;
+use crate::tree::balanced;
+
+/// Weights laid end to end.
+pub(super) trait Line {
+    fn total(&self) -> u64;
+    /// The weight before `rank`.
+    fn start(&self, rank: usize) -> u64;
+    /// The key that covers `position`.
+    fn locate(&self, position: u64) -> Span;
+}
+
+impl Line for Sums {
+    fn total(&self) -> u64 {
+        self.total()
+    }
+
+    fn start(&self, rank: usize) -> u64 {
+        self.start(rank)
+    }
+
+    fn locate(&self, position: u64) -> Span {
+        self.locate(position)
+    }
+}
+
+/// The last doubled position that lies before the binary fraction `cut`, which is not zero.
+#[inline(always)]
+pub(super) fn before_cut(cut: u64, total: u64) -> u64 {
+    ((u128::from(cut) * u128::from(2 * total) - 1) >> 64) as u64
+}
+
+/// Of the keys beside a cut, the shorter codeword is promoted; on a tie, the smaller key.
+#[inline(always)]
+pub(super) fn right_wins(left_weight: u64, right_weight: u64, total: u64) -> bool {
+    narrow_length(right_weight, total) < narrow_length(left_weight, total)
+}
+
+/// The root of a subtree.
+pub(super) struct Split {
+    pub root: usize,
+    /// The root stays while the range's offset and the total together move by less than this.
+    pub slack: u64,
+}
+
+/// The root of the subtree on the keys `start..end`.
+pub(super) fn split(line: &impl Line, start: usize, end: usize) -> Split {
+    let (from, to, total) = (line.start(start), line.start(end), line.total());
+    if from == to {
+        return Split { root: balanced::root(start, end), slack: u64::MAX };
+    }
+    let (first, last) = (line.locate(from), line.locate(to - 1));
+    if first == last {
+        return Split { root: first.rank, slack: u64::MAX };
+    }
+    let fraction = |span: Span| Fractions::new(total).of_doubled(span.doubled());
+    let half = 1 << (fraction(first) ^ fraction(last)).ilog2();
+    let cut = fraction(last) & !(half - 1);
+    let edge = before_cut(cut, total);
+    let under = line.locate(edge / 2);
+    let (left, right) = if under.doubled() > edge {
+        (line.locate(under.start - 1), under)
+    } else {
+        (under, line.locate(under.end()))
+    };
+    let root = if right_wins(left.weight, right.weight, total) { right.rank } else { left.rank };
+
+    // No midpoint can cross the two ends of the line.
+    let lower = Some(cut - half).filter(|&bound| bound > 0);
+    let margins = [
+        edge - left.doubled(),
+        right.doubled() - edge - 1,
+        lower.map_or(u64::MAX, |bound| first.doubled() - before_cut(bound, total) - 1),
+        cut.checked_add(half).map_or(u64::MAX, |bound| before_cut(bound, total) - last.doubled()),
+    ];
+    let slack = margins.into_iter().fold(u64::MAX, u64::min) / 2;
+    Split { root, slack: slack.min(winner_slack(left.weight, right.weight, total)) }
+}
+
+/// How far the total can move before the other of two keys has the shorter codeword.
+fn winner_slack(left: u64, right: u64, total: u64) -> u64 {
+    if right <= left || right >= 2 * left {
+        return u64::MAX;
+    }
+    let to_next_length = |weight: u64| {
+        let ceiling = weight << (narrow_length(weight, total) - 1);
+        (ceiling - total).min(total - ceiling / 2)
+    };
+    to_next_length(left).min(to_next_length(right))
+}
+
+/// Greedy routing: the keys from the root down to `rank`.
+pub(in crate::adaptive) fn path(sums: &Sums, rank: Rank) -> Vec<Rank> {
+    let (mut start, mut end, mut path) = (0, sums.len(), Vec::new());
+    while path.last() != Some(&rank) {
+        let root = split(sums, start, end).root;
+        (start, end) = if (rank as usize) < root { (start, root) } else { (root + 1, end) };
+        path.push(root as Rank);
+    }
+    path
+}

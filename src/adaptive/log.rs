@@ -1,0 +1,63 @@
+//! What a policy reports while it serves a batch.
+
+use serde::{Deserialize, Serialize};
+
+use super::Tally;
+use crate::keys::Rank;
+use crate::tree::Tree;
+
+/// One rebuild.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Rebuild {
+    /// The request's place in its batch.
+    pub index: usize,
+    pub rank: Rank,
+    /// The p and q that fired the paper's rule.
+    pub fired: Option<(f64, f64)>,
+    pub changed: bool,
+}
+
+/// How much of a batch's history to keep.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Keep {
+    pub rebuilds: usize,
+    pub trees: usize,
+}
+
+/// The history of one batch.
+#[derive(Debug, Default)]
+pub(crate) struct Log {
+    pub depths: Vec<u32>,
+    /// The first rebuilds.
+    pub rebuilds: Vec<Rebuild>,
+    /// The trees after the first rebuilds.
+    pub trees: Vec<Tree>,
+    /// All rebuilds, kept or not.
+    pub rebuild_count: u64,
+    reconfigurations: u64,
+    keep: Keep,
+}
+
+impl Log {
+    pub(super) fn new(requests: usize, keep: Keep) -> Self {
+        Self { depths: Vec::with_capacity(requests), keep, ..Self::default() }
+    }
+
+    pub(super) fn rebuilt(&mut self, event: Rebuild, tree: impl Fn() -> Tree) {
+        self.rebuild_count += 1;
+        self.reconfigurations += u64::from(event.changed);
+        if self.rebuilds.len() < self.keep.rebuilds {
+            self.rebuilds.push(event);
+        }
+        if self.trees.len() < self.keep.trees {
+            self.trees.push(tree());
+        }
+    }
+
+    pub(super) fn add_to(&self, tally: &mut Tally) {
+        tally.requests += self.depths.len() as u64;
+        tally.access_cost += self.depths.iter().map(|&depth| u64::from(depth)).sum::<u64>();
+        tally.rebuilds += self.rebuild_count;
+        tally.reconfigurations += self.reconfigurations;
+    }
+}

@@ -1,0 +1,128 @@
+//! Prediction models: where Algorithm 3's distribution Q comes from.
+
+use std::collections::VecDeque;
+
+use super::settings::Smoothing;
+use crate::code::sfe::Fractions;
+use crate::error::{Cause, Error, Result};
+use crate::keys::Rank;
+
+/// A prediction of the next request, as integer weights with a total below 2^62.
+///
+/// A request may change two weights: its own key's, which must end up positive, and one other.
+/// That keeps a rebuild proportional to the requests since the last one. Once a request has
+/// changed another key's weight, every later one must name a key too, if only its own.
+pub(super) trait Model {
+    fn weight(&self, rank: Rank) -> u64;
+    fn total(&self) -> u64;
+    /// Learns from a request. Returns the other key whose weight changed, if any.
+    fn observe(&mut self, rank: Rank) -> Option<Rank>;
+    /// Takes back the last `observe`, given what that returned.
+    fn forget(&mut self, rank: Rank, other: Option<Rank>);
+}
+
+/// The paper's model: request counts, smoothed, over all time or a sliding window.
+#[derive(Clone, Debug)]
+pub(super) struct Counts {
+    /// In steps of the smoothing's denominator, so that they are whole.
+    weights: Vec<u64>,
+    total: u64,
+    smoothing: Smoothing,
+    window: Option<Window>,
+}
+
+#[derive(Clone, Debug)]
+struct Window {
+    size: usize,
+    recent: VecDeque<Rank>,
+    /// How many requests for each key have left the window.
+    expired: Vec<u64>,
+}
+
+impl Counts {
+    pub fn new(counts: Vec<u64>, smoothing: Smoothing) -> Result<Self> {
+        let (weights, total) = smoothing.weigh(counts)?;
+        Ok(Self { weights, total, smoothing, window: None })
+    }
+
+    /// Keeps to the last `size` requests. The counts already hold the `recent` ones.
+    pub fn with_window(self, size: usize, recent: Vec<Rank>, expired: Vec<u64>) -> Self {
+        Self { window: Some(Window { size, recent: recent.into(), expired }), ..self }
+    }
+
+    /// The count behind q: the initial one and the requests that have not expired.
+    pub fn count(&self, rank: Rank) -> u64 {
+        self.smoothing.count(self.weights[rank as usize])
+    }
+
+    pub fn expired(&self, rank: Rank) -> u64 {
+        self.window.as_ref().map_or(0, |window| window.expired[rank as usize])
+    }
+
+    pub fn recent(&self) -> Vec<Rank> {
+        self.window.iter().flat_map(|window| &window.recent).copied().collect()
+    }
+
+    pub fn check_room(&self, requests: usize) -> Result<()> {
+        check_total(u128::from(self.total) + requests as u128 * u128::from(self.smoothing.step))
+    }
+}
+
+pub(super) fn check_total(total: u128) -> Result<()> {
+    if total < Fractions::TOTAL_LIMIT.into() {
+        return Ok(());
+    }
+    let detail = format!(
+        "the counts and the smoothing come to {total} steps, past the limit of 2^62 - 1; \
+         use smaller initial counts or less smoothing"
+    );
+    Err(Error::new(Cause::LimitExceeded, detail))
+}
+
+impl Model for Counts {
+    #[inline(always)]
+    fn weight(&self, rank: Rank) -> u64 {
+        self.weights[rank as usize]
+    }
+
+    #[inline(always)]
+    fn total(&self) -> u64 {
+        self.total
+    }
+
+    #[inline(always)]
+    fn observe(&mut self, rank: Rank) -> Option<Rank> {
+        let step = self.smoothing.step;
+        self.weights[rank as usize] += step;
+        let Some(oldest) = self.window.as_mut().and_then(|window| window.slide(rank)) else {
+            self.total += step;
+            return None;
+        };
+        self.weights[oldest as usize] -= step;
+        Some(oldest)
+    }
+
+    fn forget(&mut self, rank: Rank, other: Option<Rank>) {
+        let step = self.smoothing.step;
+        match other {
+            Some(oldest) => self.weights[oldest as usize] += step,
+            None => self.total -= step,
+        }
+        self.weights[rank as usize] -= step;
+        if let Some(window) = &mut self.window {
+            window.recent.pop_back();
+            if let Some(oldest) = other {
+                window.recent.push_front(oldest);
+                window.expired[oldest as usize] -= 1;
+            }
+        }
+    }
+}
+
+impl Window {
+    fn slide(&mut self, rank: Rank) -> Option<Rank> {
+        let oldest = if self.recent.len() == self.size { self.recent.pop_front() } else { None };
+        self.recent.push_back(rank);
+        oldest.inspect(|&oldest| self.expired[oldest as usize] += 1)
+    }
+}

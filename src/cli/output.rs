@@ -1,0 +1,94 @@
+//! Standard output: tables for people, and CSV for spreadsheets.
+
+use std::borrow::Cow;
+use std::io::{self, BufWriter, Write};
+
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+use super::context;
+use crate::error::Result;
+
+/// A reader that stops early, as `head` does, is no failure.
+pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => context(written, "write the output"),
+    }
+}
+
+pub(super) fn json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    serde_json::to_writer(&mut out, value)?;
+    writeln!(out).and_then(|()| out.flush())
+}
+
+/// Aligns the first column to the left, and the others to the right.
+pub(super) fn table<const N: usize>(
+    out: &mut dyn Write,
+    header: [&str; N],
+    rows: impl Iterator<Item = [String; N]> + Clone,
+) -> io::Result<()> {
+    let rows = std::iter::once(header.map(String::from)).chain(rows);
+    let widest = |widths: [usize; N], row: [String; N]| {
+        std::array::from_fn(|at| widths[at].max(row[at].width()))
+    };
+    // One very long key should not push every row off the screen.
+    let widths = rows.clone().fold([0; N], widest).map(|width| width.min(40));
+    for row in rows {
+        let padding = |at: usize| " ".repeat(widths[at].saturating_sub(row[at].width()));
+        write!(out, "{}{}", row[0], padding(0))?;
+        (1..N).try_for_each(|at| write!(out, "  {}{}", padding(at), row[at]))?;
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+pub(super) fn csv<const N: usize>(
+    out: &mut dyn Write,
+    header: [&str; N],
+    rows: impl Iterator<Item = [String; N]>,
+) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    for row in std::iter::once(header.map(String::from)).chain(rows) {
+        writer.write_record(row).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => error,
+            other => io::Error::other(format!("{other:?}")),
+        })?;
+    }
+    writer.flush()
+}
+
+/// A user's text as a CSV cell. A leading apostrophe keeps a spreadsheet from running it, and
+/// doubling one that was there keeps different texts different.
+pub(super) fn cell(text: &str) -> Cow<'_, str> {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula || text.starts_with(['\'', '\t', '\r']) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
+}
+
+/// A number with its thousands set apart, and up to two decimals.
+pub(super) fn grouped(number: f64) -> String {
+    if number >= 1e18 {
+        return format!("{number:.3e}");
+    }
+    let mut text = format!("{number:.2}").trim_end_matches('0').trim_end_matches('.').to_owned();
+    let whole = text.find('.').unwrap_or(text.len());
+    (1..whole).rev().filter(|at| (whole - at) % 3 == 0).for_each(|at| text.insert(at, ','));
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thousands_are_set_apart() {
+        let numbers = [0.0, 100.0, 1000.0, 1_234_567.5, 1e300];
+        assert_eq!(numbers.map(grouped), ["0", "100", "1,000", "1,234,567.5", "1.000e300"]);
+    }
+}

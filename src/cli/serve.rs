@@ -1,0 +1,249 @@
+//! `abst serve`: its flags, and the wiring of the service.
+
+use std::io::IsTerminal;
+use std::num::NonZero;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use clap::ValueEnum;
+use clap::builder::RangedU64ValueParser;
+use tokio::net::TcpListener;
+use tracing::level_filters::LevelFilter;
+
+use super::context;
+use crate::budget::Budget;
+use crate::compute::Compute;
+use crate::error::Result;
+use crate::http::{Guard, Metrics, Server, Service};
+use crate::limits::{Limit, Limits};
+use crate::session::Sessions;
+use crate::store;
+
+pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
+
+/// How long work that was cut off may hold up the exit.
+const EXIT_WAIT: Duration = Duration::from_secs(1);
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(super) struct Flags {
+    /// The address to listen on; port 0 picks a free one
+    #[arg(long, env = "ABST_LISTEN", value_name = "ADDRESS", default_value = DEFAULT_LISTEN)]
+    listen: String,
+    /// Where sessions are kept: a folder, `memory`, or a postgres:// URL
+    #[arg(long, env = "ABST_STORE", default_value = "abst-data", hide_env_values = true)]
+    store: String,
+    /// Delete a session this long after its last batch, such as 30d [default: never]
+    #[arg(long, env = "ABST_SESSION_TTL", value_name = "TIME", value_parser = time)]
+    session_ttl: Option<Duration>,
+    /// Keep idempotency keys at least this long
+    #[arg(long, env = "ABST_IDEMPOTENCY_TTL", value_name = "TIME", value_parser = time, default_value = "24h")]
+    idempotency_ttl: Duration,
+    /// The form of log lines
+    #[arg(long, env = "ABST_LOG_FORMAT", value_name = "FORMAT", default_value = "text")]
+    log_format: LogFormat,
+    /// error, warn, info, or debug, which logs every call
+    #[arg(long, env = "ABST_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
+    log_level: LevelFilter,
+    #[command(flatten, next_help_heading = "Access")]
+    access: Access,
+    #[command(flatten, next_help_heading = "Limits")]
+    limits: LimitFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LogFormat {
+    Text,
+    Json,
+}
+
+#[derive(clap::Args)]
+struct Access {
+    /// The bearer token that /v1 asks for [default: none]
+    #[arg(long, env = "ABST_TOKEN", hide_env_values = true)]
+    token: Option<String>,
+    /// Origins whose pages may call the API, separated by commas, or * [default: none]
+    #[arg(long, env = "ABST_CORS_ORIGINS", value_name = "ORIGINS", value_delimiter = ',')]
+    cors_origins: Vec<String>,
+    /// Public host names to answer to without a token, separated by commas, or *
+    #[arg(long, env = "ABST_ALLOWED_HOSTS", value_name = "NAMES", value_delimiter = ',')]
+    allowed_hosts: Vec<String>,
+}
+
+#[derive(clap::Args)]
+struct LimitFlags {
+    /// A body, before and after decompression
+    #[arg(long, env = "ABST_MAX_BODY", value_name = "SIZE", value_parser = size, default_value = "64MiB")]
+    max_body: usize,
+    /// Keys in a tree
+    #[arg(long, env = "ABST_MAX_KEYS", value_name = "N", value_parser = count(1), default_value_t = 2_000_000)]
+    max_keys: usize,
+    /// Requests in a batch, a simulation or a window
+    #[arg(long, env = "ABST_MAX_REQUESTS", value_name = "N", value_parser = count(1), default_value_t = 10_000_000)]
+    max_requests: usize,
+    #[command(flatten)]
+    optimal: OptimalLimit,
+    /// Memory for live sessions
+    #[arg(long, env = "ABST_MAX_SESSION_MEMORY", value_name = "SIZE", value_parser = size, default_value = "2GiB")]
+    max_session_memory: usize,
+    /// Memory for bodies and replies on their way; never less than twice --max-body
+    #[arg(long, env = "ABST_MAX_TRANSIT_MEMORY", value_name = "SIZE", value_parser = size, default_value = "256MiB")]
+    max_transit_memory: usize,
+    /// Open connections; more wait to be accepted
+    #[arg(long, env = "ABST_MAX_CONNECTIONS", value_name = "N", value_parser = count(1), default_value_t = 4096)]
+    max_connections: usize,
+    /// The compute time of a call; past it the call stops and changes nothing
+    #[arg(long, env = "ABST_COMPUTE_TIMEOUT", value_name = "TIME", value_parser = time, default_value = "30s")]
+    compute_timeout: Duration,
+    /// Heavy calls that run at once [default: the number of cores]
+    #[arg(long, env = "ABST_COMPUTE_SLOTS", value_name = "N", value_parser = count(1))]
+    compute_slots: Option<usize>,
+    /// Heavy calls that may wait for a slot; more get 503
+    #[arg(long, env = "ABST_COMPUTE_QUEUE", value_name = "N", value_parser = count(0), default_value_t = 32)]
+    compute_queue: usize,
+    /// The wait for a request's headers, also on an idle connection
+    #[arg(long, env = "ABST_HEADER_TIMEOUT", value_name = "TIME", value_parser = time, default_value = "10s")]
+    header_timeout: Duration,
+    /// The wait for a stalled body or reply; a body gets a second more for each 64 KiB
+    #[arg(long, env = "ABST_BODY_TIMEOUT", value_name = "TIME", value_parser = time, default_value = "20s")]
+    body_timeout: Duration,
+}
+
+/// The one limit that the offline commands have too.
+#[derive(clap::Args)]
+pub(super) struct OptimalLimit {
+    /// Keys of positive weight for the `optimal` builder, whose memory grows with their square
+    #[arg(long, env = "ABST_MAX_OPTIMAL_KEYS", value_name = "N", default_value_t = Limits::DEFAULT_OPTIMAL_KEYS)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(0..=1 << 16))]
+    max_optimal_keys: usize,
+}
+
+impl OptimalLimit {
+    pub fn limits(&self) -> Limits {
+        Limits { optimal_keys: Limit::optimal_keys(self.max_optimal_keys), ..Limits::NONE }
+    }
+}
+
+fn count(least: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(least..=Limits::MOST_KEYS as u64)
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let bytes = text.parse::<ByteSize>().ok().and_then(|size| usize::try_from(size.0).ok());
+    bytes
+        .filter(|&bytes| bytes <= usize::MAX / 4)
+        .ok_or_else(|| "expected a size such as 64MiB".into())
+}
+
+/// A bare number is seconds.
+fn time(text: &str) -> Result<Duration, String> {
+    const CENTURY: Duration = Duration::from_hours(100 * 365 * 24);
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let time = seconds.or_else(|| humantime::parse_duration(text).ok());
+    let time = time.filter(|time| !time.is_zero()).map(|time| time.min(CENTURY));
+    time.ok_or_else(|| "expected a time above zero, such as 500ms, 30s or 7d".into())
+}
+
+pub(super) fn run(flags: &Flags) -> Result<()> {
+    let log = tracing_subscriber::fmt()
+        .with_max_level(flags.log_level)
+        .with_target(false)
+        .log_internal_errors(false)
+        .with_writer(std::io::stderr);
+    match flags.log_format {
+        LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
+        LogFormat::Json => log.json().flatten_event(true).with_span_list(false).init(),
+    }
+    let runtime = context(tokio::runtime::Runtime::new(), "start the runtime")?;
+    let outcome = runtime.block_on(serve(flags));
+    runtime.shutdown_timeout(EXIT_WAIT);
+    outcome
+}
+
+async fn serve(flags: &Flags) -> Result<()> {
+    let stop = context(stop_signal(), "listen for signals")?;
+    let listening = format!("listen on {} (see --listen)", flags.listen);
+    let listener = context(TcpListener::bind(&flags.listen).await, &listening)?;
+    let address = context(listener.local_addr(), &listening)?;
+    let service = service(flags).await?;
+
+    tracing::info!("listening on http://{address}");
+    if !address.ip().is_loopback() && flags.access.token().is_none() {
+        tracing::warn!(
+            "anyone who reaches this address can read and change every session; set a token with ABST_TOKEN"
+        );
+    }
+    tokio::spawn(expire(service.sessions.clone(), flags.session_ttl, flags.idempotency_ttl));
+    let LimitFlags { header_timeout, max_connections, .. } = flags.limits;
+    Server { service, header_timeout, max_connections }.run(listener, stop).await;
+    Ok(())
+}
+
+impl Access {
+    /// An empty variable, as a compose file passes on for an unset one, is no token.
+    fn token(&self) -> Option<&str> {
+        self.token.as_deref().map(str::trim).filter(|token| !token.is_empty())
+    }
+}
+
+async fn service(Flags { store, access, limits: flags, .. }: &Flags) -> Result<Service> {
+    let limits = Limits {
+        keys: Limit::keys(flags.max_keys),
+        requests: Limit::requests(flags.max_requests),
+        ..flags.optimal.limits()
+    };
+    let memory = Budget::new(flags.max_session_memory, "--max-session-memory");
+    let transit =
+        Budget::new(flags.max_transit_memory.max(2 * flags.max_body), "--max-transit-memory");
+    let slots = flags
+        .compute_slots
+        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+    let compute =
+        Arc::new(Compute::new(slots, flags.compute_queue, flags.compute_timeout, transit.clone()));
+    Ok(Service {
+        sessions: Sessions::new(
+            store::open(store, &memory).await?,
+            compute.clone(),
+            memory,
+            limits,
+        ),
+        compute,
+        transit,
+        limits,
+        max_body: flags.max_body,
+        body_timeout: flags.body_timeout,
+        guard: Guard::new(access.token(), &access.cors_origins, &access.allowed_hosts),
+        metrics: Metrics::default(),
+    })
+}
+
+async fn expire(sessions: Arc<Sessions>, session_ttl: Option<Duration>, key_ttl: Duration) {
+    let shortest = session_ttl.map_or(key_ttl, |ttl| ttl.min(key_ttl));
+    let pause = (shortest / 4).clamp(Duration::from_millis(100), Duration::from_mins(1));
+    loop {
+        if let Err(error) = sessions.expire(session_ttl, key_ttl).await {
+            tracing::warn!(detail = ?error.detail, "cannot remove what has expired");
+        }
+        tokio::time::sleep(pause).await;
+    }
+}
+
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    })
+}
+
+#[cfg(windows)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    let mut interrupt = tokio::signal::windows::ctrl_c()?;
+    Ok(async move { interrupt.recv().await.unwrap_or_default() })
+}

@@ -1,0 +1,167 @@
+//! The one JSON extractor. It ignores `Content-Type`, and its errors point at the field.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use axum::extract::{FromRequest, Request};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use serde::Deserializer;
+use serde::de::{self, DeserializeOwned, IgnoredAny, MapAccess, Visitor};
+use serde_json::value::RawValue;
+use serde_path_to_error::Segment;
+
+use super::App;
+use super::body::Body;
+use crate::budget::Lease;
+use crate::error::{Cause, Error, Result};
+use crate::keys::MIXED_KEYS;
+use crate::limits::{Limit, Limits};
+
+/// A smaller body is parsed first and measured afterwards.
+const MEASURED_BYTES: usize = 1 << 20;
+
+/// The body of a JSON route.
+pub(super) trait JsonBody: DeserializeOwned + Send {
+    /// The array fields that have a limit.
+    fn limits(limits: Limits) -> Vec<(&'static str, Limit)>;
+
+    /// A better cause than the parser's for a body that it refused, if there is one.
+    fn explain(_json: &[u8]) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A parsed body, and the lease on its memory.
+pub(super) struct Json<T>(pub T, pub Option<Lease>);
+
+impl<T: JsonBody> FromRequest<App> for Json<T> {
+    type Rejection = Error;
+
+    async fn from_request(request: Request, app: &App) -> Result<Self> {
+        let body = Body::from_request(request, app).await?;
+        let value =
+            app.compute.run(20 * body.bytes.len() as u64, |_| parse(&body.bytes, app.limits));
+        Ok(Self(value.await?, body.into_lease()))
+    }
+}
+
+fn parse<T: JsonBody>(bytes: &[u8], limits: Limits) -> Result<T> {
+    let json = &*decode(bytes)?;
+    // Left to itself, serde would read an array as the fields in order.
+    if !json.trim_start().starts_with('{') {
+        check_syntax(json)?;
+        return Err(Error::field(
+            "",
+            "the body is not a JSON object; send one, such as {\"n\": 5}",
+        ));
+    }
+    if json.len() > MEASURED_BYTES {
+        check_lengths(json, &T::limits(limits))?;
+    }
+    // Tracking the path would slow every call down, so only a failed one is read again.
+    serde_json::from_str(json).or_else(|_| {
+        check_syntax(json)?;
+        T::explain(json.as_bytes())?;
+        serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(json))
+            .map_err(|e| wrong(&e))
+    })
+}
+
+fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [0, _, ..] => (UTF_16BE, 0),
+        [_, 0, ..] => (UTF_16LE, 0),
+        _ => (UTF_8, 0),
+    });
+    encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).ok_or_else(|| {
+        let detail = format!("the body is not valid {}; send JSON in UTF-8", encoding.name());
+        Error::new(Cause::InvalidJson, detail)
+    })
+}
+
+fn check_syntax(json: &str) -> Result<()> {
+    serde_json::from_str(json).map(|IgnoredAny| ()).map_err(|error| {
+        let detail = if json.trim().is_empty() {
+            "the body is empty; send a JSON object".into()
+        } else {
+            format!("the body is not JSON: {error}; send a JSON object, or a file to a /file route")
+        };
+        Error::new(Cause::InvalidJson, detail)
+    })
+}
+
+/// Refuses a long array before it is turned into values that are several times its size.
+fn check_lengths(json: &str, limits: &[(&'static str, Limit)]) -> Result<()> {
+    let most_items = memchr::memchr_iter(b',', json.as_bytes()).count() + 1;
+    if limits.iter().all(|(_, limit)| most_items <= limit.max) {
+        return Ok(());
+    }
+    serde_json::Deserializer::from_str(json).deserialize_map(Lengths(limits)).unwrap_or(Ok(()))
+}
+
+struct Lengths<'a>(&'a [(&'static str, Limit)]);
+
+impl<'de> Visitor<'de> for Lengths<'_> {
+    type Value = Result<()>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+        let mut verdict = Ok(());
+        while let Some((name, value)) = fields.next_entry::<String, &RawValue>()? {
+            let commas = || memchr::memchr_iter(b',', value.get().as_bytes()).count();
+            let limit =
+                self.0.iter().find(|(field, limit)| *field == name && commas() >= limit.max);
+            if let Some((_, limit)) = limit {
+                // A vector of a type without size holds nothing but its length.
+                let items: Vec<IgnoredAny> =
+                    serde_json::from_str(value.get()).map_err(de::Error::custom)?;
+                verdict = verdict
+                    .and(limit.check(items.len()).map_err(|error| error.at(format!("/{name}"))));
+            }
+        }
+        Ok(verdict)
+    }
+}
+
+/// The error for well-formed JSON of the wrong shape.
+fn wrong(error: &serde_path_to_error::Error<serde_json::Error>) -> Error {
+    let mut path: Vec<String> = (error.path().iter())
+        .filter_map(|segment| match segment {
+            Segment::Seq { index } => Some(index.to_string()),
+            Segment::Map { key } => Some(shorten(key).replace('~', "~0").replace('/', "~1")),
+            _ => None,
+        })
+        .collect();
+    let message = error.inner().to_string();
+    let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
+    let cause = if let Some(field) = message.strip_prefix("missing field `") {
+        path.push(field.trim_end_matches('`').into());
+        Cause::MissingField
+    } else if message.starts_with("unknown field") {
+        Cause::UnknownField
+    } else if message.starts_with(MIXED_KEYS) {
+        Cause::MixedKeys
+    } else if path.len() == 2 && path[0] == "weights" {
+        Cause::InvalidWeights
+    } else {
+        Cause::InvalidField
+    };
+    let pointer = path.iter().flat_map(|segment| ["/", segment]).collect::<String>();
+    let message =
+        message.replace("expected f64", "expected a number").replace("a sequence", "an array");
+    let place = if pointer.is_empty() { "the body" } else { &pointer };
+    Error::new(cause, format!("{place}: {}", shorten(&message))).at(pointer)
+}
+
+/// The parser quotes whole values, which may be megabytes. The advice is at the end.
+fn shorten(text: &str) -> Cow<'_, str> {
+    const KEPT: usize = 200;
+    if text.len() <= 2 * KEPT {
+        return text.into();
+    }
+    let (head, tail) = (text.floor_char_boundary(KEPT), text.ceil_char_boundary(text.len() - KEPT));
+    format!("{}…{}", &text[..head], &text[tail..]).into()
+}

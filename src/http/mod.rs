@@ -1,0 +1,54 @@
+//! The HTTP service. A handler parses, calls the layers below, and shapes the reply.
+
+mod body;
+mod guard;
+mod json;
+mod metrics;
+mod pages;
+mod params;
+mod playground;
+mod problem;
+mod reply;
+mod routes;
+mod server;
+mod spec;
+mod stack;
+mod tree_view;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+pub(crate) use guard::Guard;
+pub(crate) use metrics::Metrics;
+pub(crate) use params::choice;
+pub(crate) use routes::{Made, SimulationReply, Source, Weighted};
+pub(crate) use server::Server;
+pub(crate) use spec::openapi_json;
+pub(crate) use tree_view::TreeOptions;
+
+use crate::budget::Budget;
+use crate::compute::Compute;
+use crate::input::Bounds;
+use crate::limits::{Deadline, Limits};
+use crate::session::Sessions;
+
+/// What handlers share.
+pub(crate) struct Service {
+    pub sessions: Arc<Sessions>,
+    pub compute: Arc<Compute>,
+    /// The memory for bodies and replies on their way.
+    pub transit: Arc<Budget>,
+    pub limits: Limits,
+    pub max_body: usize,
+    pub body_timeout: Duration,
+    pub guard: Guard,
+    pub metrics: Metrics,
+}
+
+type App = Arc<Service>;
+
+impl Service {
+    fn file_bounds(&self, deadline: Deadline) -> Bounds {
+        Bounds { limits: self.limits, bytes: self.max_body as u64, deadline }
+    }
+}

@@ -1,0 +1,54 @@
+//! The pages in the binary: the playground, Swagger UI and the OpenAPI document.
+
+use std::sync::{Arc, LazyLock};
+
+use axum::Router;
+use axum::http::Uri;
+use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use utoipa_swagger_ui::Config;
+
+use super::stack::no_route;
+use super::{App, openapi_json, playground};
+
+/// Pages load nothing from elsewhere, and no other site may frame them.
+const POLICY: &str = "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; \
+                      frame-ancestors 'none'";
+
+static SPEC: LazyLock<String> = LazyLock::new(openapi_json);
+
+pub(super) fn all() -> Router<App> {
+    let mut router = Router::new()
+        .route("/openapi.json", get(async || ([(CONTENT_TYPE, "application/json")], SPEC.as_str())))
+        .route("/docs", get(swagger))
+        .route("/docs/", get(swagger))
+        .route("/docs/{file}", get(swagger));
+    for &(path, media_type, text) in playground::FILES {
+        router = router.route(path, get(move || async move { page(media_type, text) }));
+    }
+    router
+}
+
+fn page(media_type: &str, body: impl IntoResponse) -> Response {
+    ([(CONTENT_TYPE, media_type), (CONTENT_SECURITY_POLICY, POLICY)], body).into_response()
+}
+
+async fn swagger(uri: Uri) -> Response {
+    let name = uri.path().strip_prefix("/docs/").unwrap_or_default();
+    let config = Config::from("/openapi.json").validator_url("none").use_base_layout();
+    let file = utoipa_swagger_ui::serve(name, Arc::new(config)).ok().flatten();
+    match file {
+        // With a base, the page works at `/docs` without a redirect.
+        Some(file) if name.is_empty() => {
+            let html = String::from_utf8_lossy(&file.bytes).replacen(
+                "<head>",
+                "<head><base href=\"/docs/\">",
+                1,
+            );
+            page("text/html; charset=utf-8", html)
+        }
+        Some(file) => page(&file.content_type, file.bytes),
+        None => no_route(uri).await.into_response(),
+    }
+}

@@ -1,0 +1,102 @@
+//! Replies. A large one counts against the transit budget until its last byte is sent.
+
+use std::collections::BTreeMap;
+
+use axum::body::Bytes;
+use axum::http::HeaderValue;
+use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE};
+use axum::response::Response;
+use serde::{Serialize, Serializer};
+use utoipa::openapi::{self, Content, RefOr, ResponseBuilder};
+use utoipa::{IntoResponses, PartialSchema};
+
+use super::Service;
+use super::body::FREE_BYTES;
+use crate::budget::Lease;
+use crate::draw::Format;
+
+/// An array whose items are made while it is written, so they are never all in memory.
+pub(super) struct Rows<'a, T> {
+    len: usize,
+    row: Box<dyn Fn(usize) -> Option<T> + 'a>,
+}
+
+impl<'a, T> Rows<'a, T> {
+    /// The items that `row` gives for `0..len`.
+    pub fn new(len: usize, row: impl Fn(usize) -> Option<T> + 'a) -> Self {
+        Self { len, row: Box::new(row) }
+    }
+}
+
+impl<T: Serialize> Serialize for Rows<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq((0..self.len).filter_map(&self.row))
+    }
+}
+
+struct Counted {
+    bytes: Vec<u8>,
+    _memory: Lease,
+}
+
+impl AsRef<[u8]> for Counted {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+impl Service {
+    pub(super) fn json(&self, value: &impl Serialize) -> Response {
+        let mut bytes = Vec::with_capacity(512);
+        serde_json::to_writer(&mut bytes, value).expect("plain data always serialises");
+        self.reply("application/json", bytes)
+    }
+
+    pub(super) fn drawing(&self, format: Format, drawing: String) -> Response {
+        let mut response = self.reply(media_type(format), drawing.into_bytes());
+        let nothing_runs = HeaderValue::from_static("default-src 'none'");
+        response.headers_mut().insert(CONTENT_SECURITY_POLICY, nothing_runs);
+        response
+    }
+
+    fn reply(&self, media_type: &'static str, bytes: Vec<u8>) -> Response {
+        let body = match bytes.len() {
+            ..=FREE_BYTES => Bytes::from(bytes),
+            len => Bytes::from_owner(Counted { bytes, _memory: self.transit.overdraw(len) }),
+        };
+        let mut response = Response::new(body.into());
+        response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(media_type));
+        response
+    }
+}
+
+/// Says so if the reply is the first one to this `Idempotency-Key`, sent again.
+pub(super) fn mark_replayed(mut response: Response, replayed: bool) -> Response {
+    if replayed {
+        response.headers_mut().insert("idempotent-replayed", HeaderValue::from_static("true"));
+    }
+    response
+}
+
+fn media_type(format: Format) -> &'static str {
+    match format {
+        Format::Svg => "image/svg+xml",
+        Format::Dot => "text/vnd.graphviz; charset=utf-8",
+        Format::Text => "text/plain; charset=utf-8",
+    }
+}
+
+/// A drawing route's reply, for the spec.
+pub(super) struct Drawing;
+
+impl IntoResponses for Drawing {
+    fn responses() -> BTreeMap<String, RefOr<openapi::Response>> {
+        let mut response =
+            ResponseBuilder::new().description("The picture, in the format asked for.");
+        for format in [Format::Text, Format::Dot, Format::Svg] {
+            let name = media_type(format).trim_end_matches("; charset=utf-8");
+            response = response.content(name, Content::new(Some(String::schema())));
+        }
+        [("200".into(), response.into())].into()
+    }
+}

@@ -1,0 +1,232 @@
+//! `/v1/sessions/{id}/requests`: a batch of requests, in JSON or as a file.
+
+use axum::extract::State;
+use axum::response::Response;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::adaptive::{Keep, Totals};
+use crate::error::Result;
+use crate::http::body::{Body, Upload};
+use crate::http::json::{Json, JsonBody};
+use crate::http::params::{FileOptions, Group, Params, Query, RetryKey, SessionId, choice};
+use crate::http::reply::{Rows, mark_replayed};
+use crate::http::tree_view::{TreeOptions, TreeView};
+use crate::http::{App, Service};
+use crate::input::{Input, Overrides, read_requests};
+use crate::keys::{Key, KeyList, KeySet, Rank};
+use crate::limits::{Deadline, Limit, Limits};
+use crate::session::{Batch, Idempotency, Open, Served};
+
+/// With `trees=each`, the rebuilds' trees have at most this many nodes together.
+const EACH_NODES: usize = 100_000;
+
+/// A node counts once more for each this many bytes of its key.
+const NODE_BYTES: usize = 64;
+
+/// The listed rebuilds take at most about this many bytes of a reply, each `EVENT_BYTES` and its key.
+const REBUILDS_BYTES: usize = 256_000_000;
+const EVENT_BYTES: usize = 128;
+
+/// Requests, in the order in which they are served.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"keys": [1, 1]}))]
+pub(super) struct BatchRequest {
+    /// The requested keys.
+    #[schema(value_type = Vec<Key>)]
+    keys: KeyList,
+}
+
+impl JsonBody for BatchRequest {
+    fn limits(limits: Limits) -> Vec<(&'static str, Limit)> {
+        vec![("keys", limits.requests)]
+    }
+}
+
+/// Which trees a batch's reply holds: the one after the batch (`final`), `none`, or also one on
+/// `each` rebuild, up to 100,000 nodes in all.
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub(in crate::http) enum Trees {
+    #[default]
+    Final,
+    None,
+    Each,
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct TreesOption {
+    /// `final` if absent. On a large tree, `none` is much faster.
+    #[param(required = false)]
+    trees: Trees,
+}
+
+impl Group for TreesOption {
+    fn take(params: &mut Params) -> Result<Self> {
+        Ok(Self { trees: params.one("trees", choice)?.unwrap_or_default() })
+    }
+}
+
+/// What a batch did.
+#[derive(Serialize, ToSchema)]
+struct BatchReply<'a> {
+    /// The depth at which each request was served.
+    depths: &'a [u32],
+    /// The batch's rebuilds, in order.
+    #[schema(value_type = Vec<Rebuild>)]
+    rebuilds: Rows<'a, Rebuild<'a>>,
+    /// True if only the first rebuilds are listed: 2,000,000, or fewer with long keys.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    rebuilds_truncated: bool,
+    /// The tree after the batch. A repeat leaves it out once the session has moved on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    tree: Option<TreeView<'a>>,
+    /// True if `trees=each` was asked for and only the first rebuilds have a tree.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    trees_truncated: bool,
+    totals: Totals,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    input: Option<&'a Input>,
+}
+
+/// The policy made a new tree.
+#[derive(Serialize, ToSchema)]
+struct Rebuild<'a> {
+    /// The request that caused it, counted from 1 over the session's life.
+    time: u64,
+    /// That request's place in this batch, from 0.
+    index: usize,
+    key: Key<'a>,
+    /// The key's probability in P when the rule fired; absent for `cost_aware`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    p: Option<f64>,
+    /// The key's probability in Q, which was more than twice p; absent for `cost_aware`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    q: Option<f64>,
+    /// Whether the new tree differs from the old. Only then does it cost α.
+    changed: bool,
+    /// With `trees=each`, the new tree.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    tree: Option<TreeView<'a>>,
+}
+
+impl<'a> BatchReply<'a> {
+    fn new(
+        served: &'a Served,
+        trees: Trees,
+        options: TreeOptions,
+        input: Option<&'a Input>,
+    ) -> Self {
+        let Served { outcome, totals, keys, .. } = served;
+        let view = move |tree| options.view_what_fits(tree, keys);
+        let before = totals.requests - outcome.depths.len() as u64;
+        let rebuilds = Rows::new(outcome.rebuilds.len(), move |at| {
+            let event = outcome.rebuilds[at];
+            let (p, q) = event.fired.unzip();
+            let tree = outcome.trees.get(at).filter(|_| trees == Trees::Each).map(view);
+            let (time, key) = (before + event.index as u64 + 1, keys.key(event.rank));
+            Some(Rebuild { time, index: event.index, key, p, q, changed: event.changed, tree })
+        });
+        Self {
+            depths: &outcome.depths,
+            rebuilds,
+            rebuilds_truncated: outcome.rebuild_count > outcome.rebuilds.len() as u64,
+            tree: served.tree.as_ref().map(view),
+            trees_truncated: trees == Trees::Each
+                && outcome.rebuild_count > outcome.trees.len() as u64,
+            totals: *totals,
+            input,
+        }
+    }
+}
+
+impl Service {
+    /// Serves the requests that `read` finds, which takes it about `work` nanoseconds.
+    async fn batch(
+        &self,
+        session: Open,
+        (key, trees, options): (Option<String>, Trees, TreeOptions),
+        work: u64,
+        read: impl FnOnce(&KeySet, Deadline) -> Result<(Vec<Rank>, Option<Input>)>,
+    ) -> Result<Response> {
+        let prepare = |deadline| {
+            let (requests, input) = read(&session.keys, deadline)?;
+            Ok((key.map(|key| Idempotency::new(key, &requests)), requests, input))
+        };
+        let (idempotency, requests, input) = self.compute.run(work, prepare).await?;
+        let nodes = session.keys.len() + session.keys.text_bytes() / NODE_BYTES;
+        let keep = Keep {
+            rebuilds: REBUILDS_BYTES / (EVENT_BYTES + session.longest_key),
+            trees: if trees == Trees::Each { EACH_NODES / nodes } else { 0 },
+        };
+        let event_work = (EVENT_BYTES + session.longest_key) as u64 * 2;
+        let batch = Batch { requests, keep, final_tree: trees != Trees::None, idempotency };
+        let served = self.sessions.serve(session, batch).await?;
+
+        let Served { outcome, keys, tree, replayed, .. } = &served;
+        if !replayed {
+            self.metrics.served.inc_by(outcome.depths.len() as u64);
+            self.metrics.rebuilds.inc_by(outcome.rebuild_count);
+        }
+        let work = 10 * outcome.depths.len() as u64
+            + event_work * outcome.rebuilds.len() as u64
+            + keys.listing_work() * (outcome.trees.len() as u64 + u64::from(tree.is_some()));
+        let write = || self.json(&BatchReply::new(&served, trees, options, input.as_ref()));
+        Ok(mark_replayed(self.compute.finish(work, write).await, *replayed))
+    }
+}
+
+/// Post requests
+///
+/// The batch is applied whole or not at all, and batches to one session are applied one after
+/// another. Results never depend on how requests are cut into batches.
+#[utoipa::path(post, path = "/v1/sessions/{id}/requests", tag = "sessions", operation_id = "post_requests",
+    params(SessionId, TreesOption, TreeOptions, RetryKey), request_body = BatchRequest,
+    responses((status = 200, description = "The batch is applied and stored.", body = BatchReply, headers(
+        ("Idempotent-Replayed" = String, description = "`true` on the reply to a repeat.")))))]
+pub(super) async fn post_requests(
+    State(app): State<App>,
+    SessionId { id }: SessionId,
+    Query((TreesOption { trees }, options)): Query<(TreesOption, TreeOptions)>,
+    RetryKey { key }: RetryKey,
+    Json(BatchRequest { keys: list }, _memory): Json<BatchRequest>,
+) -> Result<Response> {
+    app.limits.requests.check(list.len()).map_err(|error| error.at("/keys"))?;
+    let work = list.lookup_work();
+    let read =
+        move |keys: &KeySet, _| Ok((keys.ranks(&list).map_err(|error| error.at("/keys"))?, None));
+    app.batch(app.sessions.open(id).await?, (key, trees, options), work, read).await
+}
+
+/// Post requests from a file
+///
+/// The file has a key a line, or is a table with a `key_column`. It is one batch.
+#[utoipa::path(post, path = "/v1/sessions/{id}/requests/file", tag = "sessions",
+    operation_id = "post_requests_from_file", params(SessionId, TreesOption, TreeOptions, FileOptions, RetryKey),
+    request_body(content = inline(Upload), content_type = "application/octet-stream"),
+    responses((status = 200, description = "The batch is applied and stored.", body = BatchReply, headers(
+        ("Idempotent-Replayed" = String, description = "`true` on the reply to a repeat.")))))]
+pub(super) async fn post_requests_from_file(
+    State(app): State<App>,
+    SessionId { id }: SessionId,
+    Query(((TreesOption { trees }, options), overrides)): Query<(
+        (TreesOption, TreeOptions),
+        Overrides,
+    )>,
+    RetryKey { key }: RetryKey,
+    body: Body,
+) -> Result<Response> {
+    let read = |keys: &KeySet, deadline| {
+        let (requests, input) =
+            read_requests(&body.bytes[..], keys, &overrides, app.file_bounds(deadline))?;
+        Ok((requests, Some(input)))
+    };
+    app.batch(app.sessions.open(id).await?, (key, trees, options), body.file_work(), read).await
+}

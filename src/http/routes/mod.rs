@@ -1,0 +1,47 @@
+//! The routes, a file per resource. Each is registered once, for the router and the spec alike.
+
+mod batches;
+mod codes;
+mod health;
+mod posted;
+mod session_views;
+mod sessions;
+mod simulations;
+mod trees;
+
+pub(super) use batches::Trees;
+pub(crate) use posted::Weighted;
+pub(crate) use simulations::SimulationReply;
+pub(crate) use trees::{Made, Source};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::App;
+
+pub(super) fn all() -> OpenApiRouter<App> {
+    OpenApiRouter::new()
+        .routes(routes!(trees::build_tree))
+        .routes(routes!(trees::draw_tree))
+        .routes(routes!(trees::build_tree_from_file))
+        .routes(routes!(trees::draw_tree_from_file))
+        .routes(routes!(codes::build_code))
+        .routes(routes!(codes::draw_code))
+        .routes(routes!(codes::build_code_from_file))
+        .routes(routes!(codes::draw_code_from_file))
+        .routes(routes!(sessions::create_session, sessions::list_sessions))
+        .routes(routes!(sessions::get_session, sessions::delete_session))
+        .routes(routes!(batches::post_requests))
+        .routes(routes!(batches::post_requests_from_file))
+        .routes(routes!(session_views::get_tree))
+        .routes(routes!(session_views::get_route))
+        .routes(routes!(session_views::get_distributions))
+        .routes(routes!(session_views::get_report))
+        .routes(routes!(session_views::draw_session))
+        .routes(routes!(sessions::export_session))
+        .routes(routes!(sessions::import_session))
+        .routes(routes!(simulations::simulate))
+        .routes(routes!(simulations::simulate_file))
+        .routes(routes!(health::get_health))
+        .routes(routes!(health::get_readiness))
+        .routes(routes!(health::get_metrics))
+}

@@ -1,0 +1,106 @@
+//! The accept loop: timeouts, a bound on connections, and a clean stop.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::io::AsyncWriteExt;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::{Semaphore, watch};
+use tokio::time::{sleep, timeout};
+use tokio_io_timeout::TimeoutStream;
+
+use super::{Service, stack};
+
+/// Below the 10 s after which a container is killed.
+const DRAIN: Duration = Duration::from_secs(7);
+
+/// How long a refused client may go on sending.
+const LINGER: Duration = Duration::from_secs(2);
+
+/// A connection's buffer, which also bounds a request's headers.
+const BUFFER_BYTES: usize = 128 << 10;
+
+pub(crate) struct Server {
+    pub service: Service,
+    /// It also closes a connection that stays idle.
+    pub header_timeout: Duration,
+    pub max_connections: usize,
+}
+
+impl Server {
+    /// Serves until `stop`, then lets the calls under way finish.
+    pub async fn run(self, listener: TcpListener, stop: impl Future<Output = ()>) {
+        let write_timeout = self.service.body_timeout;
+        let service = TowerToHyperService::new(stack::service(&Arc::new(self.service)));
+        let mut http = http1::Builder::new();
+        http.timer(TokioTimer::new())
+            .header_read_timeout(self.header_timeout)
+            .max_buf_size(BUFFER_BYTES);
+        let (places, stopping) =
+            (Arc::new(Semaphore::new(self.max_connections)), watch::Sender::new(()));
+        let mut stop = pin!(stop);
+        loop {
+            let next = async { (places.clone().acquire_owned().await, accept(&listener).await) };
+            let (place, mut stream) = tokio::select! {
+                next = next => next,
+                () = &mut stop => break,
+            };
+            let (http, service, mut stopping) =
+                (http.clone(), service.clone(), stopping.subscribe());
+            tokio::spawn(async move {
+                let mut io = TimeoutStream::new(&mut stream);
+                io.set_write_timeout(Some(write_timeout));
+                let outcome = {
+                    let mut connection =
+                        pin!(http.serve_connection(TokioIo::new(Box::pin(io)), service));
+                    tokio::select! {
+                        biased;
+                        outcome = &mut connection => outcome,
+                        _ = stopping.changed() => {
+                            connection.as_mut().graceful_shutdown();
+                            connection.await
+                        }
+                    }
+                };
+                drop(stopping);
+                match outcome {
+                    Ok(()) => linger(stream).await,
+                    Err(error) => tracing::debug!(%error, "connection ended"),
+                }
+                drop(place);
+            });
+        }
+        drop(listener);
+        tracing::info!("stopping");
+        stopping.send_replace(());
+        if timeout(DRAIN, stopping.closed()).await.is_err() {
+            tracing::warn!("calls still under way after {DRAIN:?} were cut off");
+        }
+    }
+}
+
+async fn accept(listener: &TcpListener) -> TcpStream {
+    loop {
+        match listener.accept().await {
+            Ok((stream, _)) => {
+                stream.set_nodelay(true).ok();
+                return stream;
+            }
+            // Usually out of file descriptors, which only time can cure.
+            Err(error) => {
+                tracing::warn!(%error, "cannot accept a connection");
+                sleep(Duration::from_millis(100)).await;
+            }
+        }
+    }
+}
+
+/// Closing with unread data resets the connection, and the client would never see its refusal.
+async fn linger(mut stream: TcpStream) {
+    stream.shutdown().await.ok();
+    timeout(LINGER, tokio::io::copy(&mut stream, &mut tokio::io::sink())).await.ok();
+}

@@ -1,0 +1,110 @@
+//! The router, and the layers that every call passes through.
+
+use std::any::Any;
+use std::convert::Infallible;
+use std::time::Instant;
+
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::{MatchedPath, Request, State};
+use axum::http::header::X_CONTENT_TYPE_OPTIONS;
+use axum::http::{HeaderValue, Method, Uri};
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::{IntoResponse, Response};
+use tower::{Service, ServiceBuilder};
+use tower_http::catch_panic::CatchPanicLayer;
+use tower_http::compression::predicate::SizeAbove;
+use tower_http::compression::{CompressionLayer, CompressionLevel};
+use tower_http::decompression::RequestDecompressionLayer;
+use tower_http::request_id::{MakeRequestUuid, PropagateRequestIdLayer, SetRequestIdLayer};
+use tower_http::trace::TraceLayer;
+
+use super::{App, body, pages, routes};
+use crate::error::{Cause, Error, quote};
+
+/// Smaller replies fit one packet as they are.
+const COMPRESSED_FROM: u64 = 1024;
+
+pub(super) fn service(
+    app: &App,
+) -> impl Service<
+    Request<hyper::body::Incoming>,
+    Response = Response<impl HttpBody<Data = Bytes, Error: Into<axum::BoxError>> + Send + use<>>,
+    Error = Infallible,
+    Future: Send,
+> + Clone
++ Send
++ use<> {
+    let inner = ServiceBuilder::new()
+        .layer(from_fn_with_state(app.clone(), admit))
+        .layer(CatchPanicLayer::custom(panicked))
+        .layer(RequestDecompressionLayer::new().pass_through_unaccepted(true));
+    let mut router = (routes::all().split_for_parts().0)
+        .merge(pages::all())
+        .fallback(no_route)
+        .method_not_allowed_fallback(no_method)
+        .layer(inner)
+        .with_state(app.clone());
+    if let Some(cors) = app.guard.cors() {
+        router = router.layer(cors);
+    }
+    let compression = CompressionLayer::new().quality(CompressionLevel::Fastest);
+    ServiceBuilder::new()
+        .layer(SetRequestIdLayer::x_request_id(MakeRequestUuid))
+        .layer(
+            TraceLayer::new_for_http()
+                .make_span_with(span)
+                .on_request(())
+                .on_failure(())
+                .on_eos(()),
+        )
+        .layer(PropagateRequestIdLayer::x_request_id())
+        .layer(compression.compress_when(SizeAbove::new(COMPRESSED_FROM)))
+        .service(router)
+}
+
+/// Headers and the query stay out of the log, and what users wrote is escaped.
+fn span<B>(request: &Request<B>) -> tracing::Span {
+    let (path, id) = (request.uri().path(), request.headers().get("x-request-id"));
+    let id = id.and_then(|id| id.to_str().ok()).unwrap_or_default();
+    tracing::info_span!("call", method = request.method().as_str(), path, id)
+}
+
+/// Guards `/v1`, bounds the body as it is on the wire, and counts the call.
+async fn admit(State(app): State<App>, request: Request, next: Next) -> Response {
+    let (start, method) = (Instant::now(), request.method().clone());
+    let route = request.extensions().get::<MatchedPath>().cloned();
+    let is_guarded = request.uri().path().starts_with("/v1");
+    let allowed = if is_guarded { app.guard.check(request.headers()) } else { Ok(()) };
+    let mut response = match allowed.and_then(|()| body::check_length(request.headers(), &app)) {
+        Err(error) => error.into_response(),
+        Ok(()) if request.body().size_hint().exact().is_some() => next.run(request).await,
+        Ok(()) => {
+            let limited = |body| Body::new(http_body_util::Limited::new(body, app.max_body));
+            next.run(request.map(limited)).await
+        }
+    };
+    response.headers_mut().insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    app.metrics.observe(
+        &method,
+        route.as_ref().map(MatchedPath::as_str),
+        response.status(),
+        start.elapsed(),
+    );
+    response
+}
+
+fn panicked(_: Box<dyn Any + Send>) -> Response {
+    Error::internal().into_response()
+}
+
+pub(super) async fn no_route(uri: Uri) -> Error {
+    let detail = format!("there is no route {}; /docs lists them", quote(uri.path()));
+    Error::new(Cause::RouteNotFound, detail)
+}
+
+async fn no_method(method: Method, uri: Uri) -> Error {
+    let (method, path) = (quote(method.as_str()), quote(uri.path()));
+    let detail =
+        format!("{path} does not take the method {method}; the Allow header lists those it takes");
+    Error::new(Cause::MethodNotAllowed, detail)
+}

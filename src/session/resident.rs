@@ -1,0 +1,128 @@
+//! A session in memory, and what it writes to a store.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use uuid::Uuid;
+
+use super::records::{damaged, from_postcard, to_json, to_postcard};
+use super::{Snapshot, Summary};
+use crate::adaptive::{Keep, LiveTree};
+use crate::budget::Lease;
+use crate::error::Result;
+use crate::keys::{KeySet, Rank};
+use crate::limits::{Deadline, Limits};
+use crate::store::{Reach, Write};
+
+/// What a stored batch takes besides its requests.
+const BATCH_OVERHEAD: usize = 64;
+
+// Below these, the batches since a checkpoint are never worth another.
+const LEAST_BACKLOG_BYTES: usize = 64 << 10;
+const LEAST_BACKLOG_TIME: Duration = Duration::from_secs(1);
+
+pub(crate) struct Session {
+    pub keys: Arc<KeySet>,
+    pub live: LiveTree,
+    /// The bytes of the longest key.
+    pub longest_key: usize,
+    pub(super) summary: Summary,
+    pub(super) version: u64,
+    /// A write failed in a way that may have applied it, so the store must be asked.
+    pub(super) in_doubt: bool,
+    pub(super) used: Instant,
+    pub(super) backlog: Backlog,
+    _memory: Lease,
+}
+
+/// The batches since the checkpoint, which a restart has to replay.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Backlog {
+    checkpoint_bytes: usize,
+    bytes: usize,
+    time: Duration,
+}
+
+impl Backlog {
+    pub fn after_checkpoint(bytes: usize) -> Self {
+        Self { checkpoint_bytes: bytes, ..Self::default() }
+    }
+
+    fn add(self, record: &[u8], time: Duration) -> Self {
+        Self { bytes: self.bytes + BATCH_OVERHEAD + record.len(), time: self.time + time, ..self }
+    }
+
+    /// A checkpoint is due once the batches outweigh it. So checkpoints at most double what is
+    /// written, and a session's disk use stays within about twice its size.
+    fn is_due(self) -> bool {
+        self.bytes >= self.checkpoint_bytes.max(LEAST_BACKLOG_BYTES)
+            || self.time >= LEAST_BACKLOG_TIME
+    }
+}
+
+impl Session {
+    pub(super) fn new(id: Uuid, keys: KeySet, live: LiveTree, memory: Lease) -> Self {
+        Self {
+            summary: Summary::new(id, keys.len(), &live),
+            longest_key: keys.longest(),
+            keys: Arc::new(keys),
+            live,
+            version: 0,
+            in_doubt: false,
+            used: Instant::now(),
+            backlog: Backlog::default(),
+            _memory: memory,
+        }
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot::new(&self.keys, &self.live)
+    }
+
+    /// Roughly the nanoseconds of a snapshot.
+    pub fn snapshot_work(&self) -> u64 {
+        self.keys.listing_work() + 20 * self.live.remembered()
+    }
+
+    /// The record of a `batch` that took `time`, unless a checkpoint is due in its place.
+    pub(super) fn log(
+        &self,
+        batch: &[Rank],
+        time: Duration,
+        reach: Reach,
+    ) -> Option<(Vec<u8>, Backlog)> {
+        if reach == Reach::Process {
+            return Some(Default::default());
+        }
+        let record = to_postcard(&batch);
+        let backlog = self.backlog.add(&record, time);
+        (!backlog.is_due()).then_some((record, backlog))
+    }
+
+    /// The write that stores the tree's present state, as a logged batch or else a checkpoint.
+    pub(super) fn write(&mut self, logged: Option<(Vec<u8>, Backlog)>) -> (Write, Backlog) {
+        let is_checkpoint = logged.is_none();
+        let (record, backlog) = logged.unwrap_or_else(|| {
+            let record = to_json(&self.snapshot()).into_bytes();
+            let backlog = Backlog::after_checkpoint(record.len());
+            (record, backlog)
+        });
+        self.summary.totals = self.live.totals();
+        let (id, version, summary) = (self.summary.id, self.version + 1, to_json(&self.summary));
+        (Write { id, version, summary, record, is_checkpoint, receipt: None }, backlog)
+    }
+
+    /// Applies stored batches. They were accepted once, so no limit holds.
+    pub(super) fn replay(&mut self, batches: &[Vec<u8>]) -> Result<()> {
+        for record in batches {
+            let (start, batch): (_, Vec<Rank>) = (Instant::now(), from_postcard(record)?);
+            if batch.iter().any(|&rank| rank as usize >= self.keys.len()) {
+                return Err(damaged("a request names no key"));
+            }
+            self.live.apply(&batch, Keep::default(), Limits::NONE, Deadline::NEVER)?;
+            self.backlog = self.backlog.add(record, start.elapsed());
+            self.version += 1;
+        }
+        Ok(())
+    }
+}

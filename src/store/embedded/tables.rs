@@ -1,0 +1,155 @@
+//! The embedded store's tables, and the transactions on them.
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use redb::{ReadTransaction, ReadableTable, Table, TableDefinition, WriteTransaction};
+use uuid::Uuid;
+
+use crate::store::{EXPIRE_AT_ONCE, Expired, FORMAT, Records, Write, millis_ago};
+
+pub(super) type Outcome<T> = Result<T, redb::Error>;
+
+/// The version, that of the checkpoint, the time of the last write, and the summary.
+type Head = (u64, u64, u64, &'static str);
+
+pub(in crate::store) const META: TableDefinition<&str, u64> = TableDefinition::new("meta");
+const HEADS: TableDefinition<u128, Head> = TableDefinition::new("sessions");
+// Apart from the batches, so that no small write copies the page of a large value.
+const CHECKPOINTS: TableDefinition<u128, &[u8]> = TableDefinition::new("checkpoints");
+const BATCHES: TableDefinition<(u128, u64), &[u8]> = TableDefinition::new("batches");
+const RECEIPTS: TableDefinition<(u128, &str), &[u8]> = TableDefinition::new("receipts");
+const RECEIPT_TIMES: TableDefinition<(u64, u128, &str), ()> = TableDefinition::new("receipt_times");
+
+/// The store's format version. A new store gets today's, and its tables.
+pub(super) fn prepare(transaction: &WriteTransaction) -> Outcome<u64> {
+    let mut meta = transaction.open_table(META)?;
+    if let Some(format) = meta.get("format")? {
+        return Ok(format.value());
+    }
+    meta.insert("format", FORMAT)?;
+    Tables::open(transaction).map(|_| FORMAT)
+}
+
+/// The tables, open for writing.
+pub(super) struct Tables<'t> {
+    heads: Table<'t, u128, Head>,
+    checkpoints: Table<'t, u128, &'static [u8]>,
+    batches: Table<'t, (u128, u64), &'static [u8]>,
+    receipts: Table<'t, (u128, &'static str), &'static [u8]>,
+    receipt_times: Table<'t, (u64, u128, &'static str), ()>,
+}
+
+fn batches_from(id: u128, version: u64) -> RangeInclusive<(u128, u64)> {
+    (id, version)..=(id, u64::MAX)
+}
+
+impl<'t> Tables<'t> {
+    pub fn open(transaction: &'t WriteTransaction) -> Outcome<Self> {
+        Ok(Self {
+            heads: transaction.open_table(HEADS)?,
+            checkpoints: transaction.open_table(CHECKPOINTS)?,
+            batches: transaction.open_table(BATCHES)?,
+            receipts: transaction.open_table(RECEIPTS)?,
+            receipt_times: transaction.open_table(RECEIPT_TIMES)?,
+        })
+    }
+
+    pub fn commit(&mut self, write: &Write) -> Outcome<bool> {
+        let (id, now) = (write.id.as_u128(), millis_ago(Duration::ZERO));
+        let head = self.heads.get(id)?.map(|head| (head.value().0, head.value().1));
+        let (version, mut checkpoint) = head.unwrap_or_default();
+        if version + 1 != write.version {
+            return Ok(false);
+        }
+        if let Some(receipt) = &write.receipt {
+            let (scope, key) = (receipt.scope.as_u128(), receipt.key.as_str());
+            if self.receipts.get((scope, key))?.is_some() {
+                return Ok(false);
+            }
+            self.receipts.insert((scope, key), receipt.value.as_slice())?;
+            self.receipt_times.insert((now, scope, key), ())?;
+        }
+        if write.is_checkpoint {
+            checkpoint = write.version;
+            self.checkpoints.insert(id, write.record.as_slice())?;
+            self.batches.retain_in(batches_from(id, 0), |_, _| false)?;
+        } else {
+            self.batches.insert((id, write.version), write.record.as_slice())?;
+        }
+        self.heads.insert(id, (write.version, checkpoint, now, write.summary.as_str()))?;
+        Ok(true)
+    }
+
+    /// The receipts' entries by time stay until they expire.
+    pub fn delete(&mut self, id: Uuid) -> Outcome<bool> {
+        let id = id.as_u128();
+        if self.heads.remove(id)?.is_none() {
+            return Ok(false);
+        }
+        self.checkpoints.remove(id)?;
+        self.batches.retain_in(batches_from(id, 0), |_, _| false)?;
+        self.receipts.retain_in((id, "")..(id.saturating_add(1), ""), |_, _| false)?;
+        Ok(true)
+    }
+
+    pub fn expire(&mut self, sessions: Option<Duration>, receipts: Duration) -> Outcome<Expired> {
+        let mut expired = Expired::default();
+        let old = ..(millis_ago(receipts) + 1, 0, "");
+        for entry in self.receipt_times.extract_if(old, |_, ()| true)?.take(EXPIRE_AT_ONCE) {
+            let entry = entry?.0;
+            let (_, scope, key) = entry.value();
+            self.receipts.remove((scope, key))?;
+            expired.receipts += 1;
+        }
+        let Some(cutoff) = sessions.map(millis_ago) else { return Ok(expired) };
+        for entry in self.heads.iter()? {
+            let (id, head) = entry?;
+            if head.value().2 <= cutoff && expired.sessions.len() < EXPIRE_AT_ONCE {
+                expired.sessions.push(Uuid::from_u128(id.value()));
+            }
+        }
+        for &id in &expired.sessions {
+            self.delete(id)?;
+        }
+        Ok(expired)
+    }
+}
+
+pub(super) fn load(
+    transaction: &ReadTransaction,
+    id: Uuid,
+    since: u64,
+) -> Outcome<Option<Records>> {
+    let (id, heads) = (id.as_u128(), transaction.open_table(HEADS)?);
+    let Some(head) = heads.get(id)? else { return Ok(None) };
+    let (version, checkpoint, ..) = head.value();
+    let mut records = Records { version, ..Records::default() };
+    if checkpoint > since {
+        let checkpoints = transaction.open_table(CHECKPOINTS)?;
+        records.checkpoint = checkpoints.get(id)?.map(|record| record.value().to_vec());
+    }
+    for entry in transaction.open_table(BATCHES)?.range(batches_from(id, since + 1))? {
+        records.batches.push(entry?.1.value().to_vec());
+    }
+    Ok(Some(records))
+}
+
+pub(super) fn list(
+    transaction: &ReadTransaction,
+    from: Uuid,
+    limit: usize,
+) -> Outcome<Vec<String>> {
+    let heads = transaction.open_table(HEADS)?;
+    let rows = heads.range(from.as_u128()..)?.take(limit);
+    rows.map(|entry| Ok(entry?.1.value().3.to_owned())).collect()
+}
+
+pub(super) fn receipt(
+    transaction: &ReadTransaction,
+    scope: Uuid,
+    key: &str,
+) -> Outcome<Option<Vec<u8>>> {
+    let receipts = transaction.open_table(RECEIPTS)?;
+    Ok(receipts.get((scope.as_u128(), key))?.map(|value| value.value().to_vec()))
+}

@@ -1,0 +1,141 @@
+//! Where sessions are kept. A store sees only versions and bytes.
+//!
+//! A session is a checkpoint and the batches after it. Each commit raises its version by one,
+//! and succeeds only on top of the version before. That orders the batches of all replicas.
+
+mod embedded;
+mod memory;
+mod postgres;
+#[cfg(test)]
+pub(crate) mod tests;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use async_trait::async_trait;
+use uuid::Uuid;
+
+use crate::budget::Budget;
+use crate::error::{Cause, Error, Result};
+
+/// The format of stored data: tables, checkpoints, batches and receipts.
+const FORMAT: u64 = 1;
+
+/// The most sessions or receipts that one call to [`Store::expire`] removes.
+const EXPIRE_AT_ONCE: usize = 4096;
+
+/// How far a store's data reaches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reach {
+    /// It ends with the process. Such a store keeps no records.
+    Process,
+    /// It outlives the process, which is its only user.
+    Disk,
+    /// Other replicas write to it too.
+    Replicas,
+}
+
+/// One atomic change to a session.
+#[derive(Clone, Debug)]
+pub(crate) struct Write {
+    pub id: Uuid,
+    /// 1 creates the session.
+    pub version: u64,
+    /// What a listing shows.
+    pub summary: String,
+    pub record: Vec<u8>,
+    /// The record holds the whole session, so it replaces all earlier ones.
+    pub is_checkpoint: bool,
+    pub receipt: Option<Receipt>,
+}
+
+/// The proof that a keyed call was applied.
+#[derive(Clone, Debug)]
+pub(crate) struct Receipt {
+    /// The session within which the key is unique; nil for keys that create one.
+    pub scope: Uuid,
+    pub key: String,
+    pub value: Vec<u8>,
+}
+
+/// What a session has gained since some version.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Records {
+    pub version: u64,
+    /// Present if it is newer than the version asked for.
+    pub checkpoint: Option<Vec<u8>>,
+    pub batches: Vec<Vec<u8>>,
+}
+
+/// What one call to [`Store::expire`] removed.
+#[derive(Debug, Default)]
+pub(crate) struct Expired {
+    pub sessions: Vec<Uuid>,
+    pub receipts: usize,
+}
+
+impl Expired {
+    pub fn may_be_partial(&self) -> bool {
+        self.sessions.len().max(self.receipts) >= EXPIRE_AT_ONCE
+    }
+}
+
+#[async_trait]
+pub(crate) trait Store: Send + Sync {
+    fn reach(&self) -> Reach;
+
+    /// Applies `write` durably. False if the session is not at the version before, or if the
+    /// receipt's key is taken. After an error, the write was applied whole or not at all.
+    async fn commit(&self, write: Write) -> Result<bool>;
+
+    /// The records after version `since`, unless there is no such session.
+    async fn load(&self, id: Uuid, since: u64) -> Result<Option<Records>>;
+
+    /// Summaries in order of id, starting at `from`.
+    async fn list(&self, from: Uuid, limit: usize) -> Result<Vec<String>>;
+
+    async fn receipt(&self, scope: Uuid, key: &str) -> Result<Option<Vec<u8>>>;
+
+    /// Removes a session and its receipts. False if there was none.
+    async fn delete(&self, id: Uuid) -> Result<bool>;
+
+    /// Removes some of the sessions and receipts that were last written at least this long ago.
+    async fn expire(&self, sessions: Option<Duration>, receipts: Duration) -> Result<Expired>;
+
+    /// Fails unless the store can be used.
+    async fn ping(&self) -> Result<()> {
+        self.list(Uuid::max(), 1).await.map(drop)
+    }
+}
+
+/// Opens `memory`, a folder, or a PostgreSQL URL. The memory store's receipts count as `memory`.
+pub(crate) async fn open(location: &str, memory: &Arc<Budget>) -> Result<Arc<dyn Store>> {
+    Ok(match location.split_once("://") {
+        None if location == "memory" => Arc::new(memory::Memory::new(memory.clone())),
+        None => Arc::new(embedded::Embedded::open(PathBuf::from(location))?),
+        Some(("postgres" | "postgresql", _)) => Arc::new(postgres::Postgres::open(location).await?),
+        // The rest of a URL may hold a password.
+        Some(_) => {
+            let detail =
+                "--store is a URL of another kind; use `memory`, a folder, or postgres://…";
+            return Err(Error::new(Cause::InvalidField, detail));
+        }
+    })
+}
+
+fn check_format(found: u64) -> Result<()> {
+    if found <= FORMAT {
+        return Ok(());
+    }
+    let detail = format!(
+        "the store has format version {found}, and this abst reads up to {FORMAT}; run the \
+         release that wrote it, or a later one"
+    );
+    Err(Error::new(Cause::UnsupportedVersion, detail))
+}
+
+/// Milliseconds since 1970, as of `age` ago.
+fn millis_ago(age: Duration) -> u64 {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().saturating_sub(age).as_millis() as u64
+}

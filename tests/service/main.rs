@@ -1,0 +1,3 @@
+//! Tests of the real binary, through HTTP and the command line.
+
+mod support;
