@@ -1,0 +1,93 @@
+// Making and finding elements. Strings always become text, never markup.
+
+/** @typedef {Record<string, string | number>} Attributes */
+/** @typedef {Node | string} Child */
+
+/**
+ * @template {Element} E
+ * @param {E} element
+ * @param {Attributes} attributes
+ * @param {Child[]} children
+ */
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  element.append(...children);
+  return element;
+}
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Attributes} attributes
+ * @param {Child[]} children
+ */
+export function html(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+/**
+ * @param {keyof SVGElementTagNameMap} tag
+ * @param {Attributes} attributes
+ * @param {Child[]} children
+ */
+export function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+/**
+ * @template {Element} E
+ * @param {string} selector
+ * @param {new () => E} type
+ * @param {ParentNode} within
+ */
+export function find(selector, type, within = document) {
+  const element = within.querySelector(selector);
+  if (!(element instanceof type)) throw new Error(`the page lacks ${selector}`);
+  return element;
+}
+
+/** @param {string} id */
+export function byId(id) {
+  return find(`#${id}`, HTMLElement);
+}
+
+/**
+ * @param {string} label
+ * @param {() => void} onClick
+ * @param {Attributes} attributes
+ */
+export function button(label, onClick, attributes = {}) {
+  const element = html("button", { type: "button", ...attributes }, label);
+  element.addEventListener("click", onClick);
+  return element;
+}
+
+/**
+ * @param {Child[]} cells The first one heads the row.
+ * @param {Attributes} attributes
+ */
+export function row([head, ...cells], attributes = {}) {
+  const data = cells.map((cell) => html("td", {}, cell));
+  return html("tr", attributes, html("th", { scope: "row" }, head), ...data);
+}
+
+/**
+ * @param {string[]} headings
+ * @param {HTMLElement[]} rows
+ */
+export function table(headings, rows) {
+  const head = html("tr", {}, ...headings.map((text) => html("th", { scope: "col" }, text)));
+  return html("table", {}, html("thead", {}, head), html("tbody", {}, ...rows));
+}
+
+/**
+ * @param {HTMLElement} list
+ * @param {[name: string, value: string, remark: string][]} stats
+ */
+export function showStats(list, stats) {
+  const tiles = stats.map(([name, value, remark]) => {
+    const figure = html("dd", {}, html("span", {}, value), html("small", {}, remark));
+    return html("div", { class: "card" }, html("dt", {}, name), figure);
+  });
+  list.replaceChildren(...tiles);
+}

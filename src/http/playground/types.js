@@ -1,0 +1,65 @@
+// The parts of the API's replies that the page reads. /openapi.json has them all.
+
+/** @typedef {number | bigint | string} Key An integer past 2^53 is a bigint. */
+
+/**
+ * @typedef {object} Input How the server read a file.
+ * @property {number} rows
+ * @property {string} encoding
+ * @property {string} delimiter
+ * @property {boolean} header
+ * @property {string} key_type
+ * @property {string} [compression]
+ * @property {string} [decimal]
+ * @property {number} [key_column]
+ * @property {string} [key_name]
+ * @property {number} [weight_column]
+ * @property {string} [weight_name]
+ * @property {number} title_lines
+ * @property {number} comment_lines
+ * @property {number} empty_lines
+ * @property {number} repeated_headers
+ * @property {number} [total_line]
+ */
+
+/**
+ * @typedef {{key: Key, probability: number, cdf: number, midpoint: number, length: number,
+ *   codeword?: string}} CodeSymbol
+ * @typedef {{builder: string, exact: boolean, entropy: number, expected_length: number,
+ *   symbols: CodeSymbol[], input: Input}} Code
+ * @typedef {{parent: Key, child: Key}} Link
+ * @typedef {{left: Link[], right: Link[]}} Matchings
+ * @typedef {{height: number, nodes: {key: Key, depth: number}[]}} Tree
+ * @typedef {{builder: string, expected_depth: number, tree: Tree}} BuiltTree
+ */
+
+/**
+ * @typedef {{requests: number, access_cost: number, rebuilds: number, reconfigurations: number,
+ *   adjustment_cost: number, total_cost: number}} Totals
+ * @typedef {{id: string, n: number, alpha: number, smoothing: number | null,
+ *   window: number | null, policy: string}} Session
+ * @typedef {{time: number, index: number, key: Key, p?: number, q?: number,
+ *   changed: boolean}} Rebuild
+ * @typedef {{depths: number[], rebuilds: Rebuild[], totals: Totals}} Batch
+ * @typedef {{key: Key, count: number, p?: number, q?: number}} Share
+ * @typedef {{totals: Totals, static_cost: number, ratio: number | null,
+ *   theorem: {applies: boolean, cost_bound: number}}} Report
+ */
+
+/**
+ * @typedef {{policy: string, alpha: number, totals: Totals, ratio: number,
+ *   curve: number[]}} Result
+ * @typedef {{n: number, requests: number, entropy: number, static_cost: number,
+ *   static_cost_exact: boolean, static_curve: number[], curve_requests: number[],
+ *   results: Result[], input?: Input}} Simulation
+ */
+
+/**
+ * @typedef {object} Call One call of the API, for `fetch` and curl alike.
+ * @property {string} path
+ * @property {Record<string, string | undefined>} [query] Empty values are left out.
+ * @property {object} [json]
+ * @property {string | File} [upload]
+ */
+
+export {};
