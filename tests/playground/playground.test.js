@@ -1,0 +1,304 @@
+import assert from "node:assert/strict";
+import { mkdtemp, readdir, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, describe, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import {
+  click, column, drop, eventually, runCommands, screenshot, shows, startBrowser, startServer, stat,
+  visit, withPage,
+} from "./support.js";
+
+const browser = await startBrowser();
+after(() => browser.close());
+const server = await startServer();
+after(() => server.stop());
+
+const CODE_KEYS = column("#code-table", 1);
+const DISTRIBUTION = "#build-source textarea";
+
+function pageTest(name, path, options, steps) {
+  test(name, () => withPage(browser, server.origin + path, options, steps));
+}
+
+async function sessionIds() {
+  const { sessions } = await (await fetch(`${server.origin}/v1/sessions`)).json();
+  return sessions.map(({ id }) => id);
+}
+
+async function openFromDistribution(page) {
+  await visit(page, "Watch it adapt");
+  await page.getByLabel("Start from").selectOption("distribution");
+  await click(page, "Open a new session");
+  await shows(page, "#session-note", /of your distribution/);
+}
+
+describe("building a tree", () => {
+  pageTest("opens on Example A, and follows a key through the figures", "/", {}, async (page) => {
+    await shows(page, "#code-table b", ["00001", "0011", "100", "1100", "11110"]);
+    await shows(page, column("#code-table", 7), ["3", "2", "1", "2", "3"]);
+    await stat(page, "This tree", "1.8");
+    await stat(page, "Optimal tree", "1.8");
+    await page.locator('#tree [data-rank="1"]').hover();
+    for (const figure of ["#code-table", "#cumulative", "#trie", "#tree"]) {
+      assert.equal(await page.locator(`${figure} .marked`).getAttribute("data-rank"), "1");
+    }
+    await screenshot(page, "build");
+  });
+
+  pageTest("sets another builder beside the optimal tree", "/", {}, async (page) => {
+    await page.getByLabel("Builder").selectOption("balanced");
+    await stat(page, "This tree", "1.9");
+    await stat(page, "Optimal tree", "1.8");
+  });
+
+  pageTest("shows an error with its line until it is mended", "/", { refusals: [422] }, async (page) => {
+    await page.fill(DISTRIBUTION, "a,1\nb,2\nc,<i>");
+    await shows(page, "#build-problem", /Line 3: .*"<i>"/);
+    await page.fill(DISTRIBUTION, "a,1\nb,2\nc,3");
+    await shows(page, CODE_KEYS, ["a", "b", "c"]);
+    await shows(page, "#build-problem", [""]);
+  });
+
+  pageTest("keeps keys as text, in the page and in the shell", "/", {}, async (page) => {
+    const keys = ['"', "$(echo x)", "<b>", "=1+1", "@at", "it's"];
+    await page.fill(DISTRIBUTION, '@at,1\n<b>,2\n"""",3\n=1+1,4\nit\'s,5\n$(echo x),6');
+    await shows(page, CODE_KEYS, keys);
+    const drawn = await page.locator("#tree text[font-weight]").allTextContents();
+    assert.deepEqual(drawn.sort(), keys);
+    const [built] = await runCommands(page, "build");
+    assert.deepEqual(JSON.parse(built).tree.nodes.map(({ key }) => key), keys);
+
+    await openFromDistribution(page);
+    await shows(page, "#shares button", keys);
+    await click(page, "Request it's");
+    await shows(page, "#session-event", /^Key it's:/);
+    const [batch] = await runCommands(page, "session");
+    assert.equal(JSON.parse(batch).totals.requests, 2);
+  });
+
+  pageTest("keeps integer keys past 2^53 whole", "/", {}, async (page) => {
+    const keys = ["-9223372036854775808", "7", "9007199254740992", "9007199254740993"];
+    await page.fill(DISTRIBUTION, keys.map((key) => `${key},1`).join("\n"));
+    await shows(page, CODE_KEYS, keys);
+    await openFromDistribution(page);
+    await click(page, "Request 9007199254740993");
+    await shows(page, column("#shares", 5), ["25", "25", "25", "26"]);
+    await shows(page, "#session-curl pre", /"keys":\[9007199254740993\]/);
+  });
+
+  pageTest("pages 50,000 pasted rows, beside a near-optimal tree", "/", { refusals: [422] }, async (page) => {
+    await page.fill(DISTRIBUTION, "");
+    await page.locator(DISTRIBUTION).evaluate((area) => {
+      const rows = Array.from({ length: 50_000 }, (_, at) => `word${at},${at + 1}`);
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", rows.join("\n"));
+      area.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
+    });
+    await stat(page, "Keys", "50,000");
+    await stat(page, "Near-optimal tree", /\d/);
+    assert.ok((await page.locator("*").count()) < 3000);
+    await page.getByLabel("Heaviest first").check();
+    await click(page, "Next");
+    await shows(page, CODE_KEYS, /^word49989,/);
+    await screenshot(page, "large");
+    await openFromDistribution(page);
+    assert.equal(await page.locator("#shares button").count(), 64);
+  });
+
+  pageTest("ignores a reply that a newer one has overtaken", "/", {}, async (page) => {
+    await stat(page, "Keys", "5");
+    const held = new Promise((hold) => page.route("**/v1/codes/file?*", hold, { times: 1 }));
+    await click(page, "Letters");
+    const route = await held;
+    await click(page, "Zipf");
+    await stat(page, "Keys", "12");
+    await route.continue();
+    await sleep(300);
+    await stat(page, "Keys", "12");
+    await shows(page, "#build-problem", [""]);
+  });
+});
+
+describe("a session", () => {
+  pageTest("replays Example B", "/#session", {}, async (page) => {
+    await click(page, "Replay Example B");
+    await shows(page, "#session-event", ["Key 1: p = 0.1 ≥ q/2 = 0.0909, so the tree stays. Served at depth 3."]);
+    await shows(page, "#rebuilds tbody tr > *", ["2", "1", "0.1", "0.125", "changed"]);
+    await shows(page, column("#shares", 3), ["0.25", "0.1667", "0.3333", "0.1667", "0.0833"]);
+    await stat(page, "Total cost", "7");
+    const matchings = page.locator("#matchings svg");
+    assert.equal(await matchings.first().getAttribute("aria-label"), "3 to 1");
+    assert.equal(await matchings.last().getAttribute("aria-label"), "1 to 2, 3 to 4, 4 to 5");
+    assert.equal(await page.locator("#matchings .fresh").count(), 2);
+    await screenshot(page, "session");
+  });
+
+  pageTest("serves quick clicks in order", "/#session", {}, async (page) => {
+    await stat(page, "Requests", "0");
+    await page.locator("#shares button").evaluateAll((keys) => keys.forEach((key) => key.click()));
+    await shows(page, column("#shares", 5), ["2", "3", "5", "3", "2"]);
+    await shows(page, "#session-event", /^Key 5:/);
+  });
+
+  pageTest("plays a workload until it is paused", "/#session", {}, async (page) => {
+    await page.getByLabel("Start from").selectOption("blank");
+    await page.locator("#session-form [name=policy]").selectOption("cost_aware");
+    await click(page, "Open a new session");
+    await shows(page, "#session-note", /^Cost-aware on 12 keys/);
+    await page.getByLabel("Requests a step").selectOption("100");
+    for (const [at, kind] of ["phases", "zipf", "bursts", "uniform", "sequential"].entries()) {
+      await page.locator("#play-form [name=kind]").selectOption(kind);
+      await click(page, "Step");
+      await stat(page, "Requests", `${at + 1}00`);
+    }
+    await click(page, "Play");
+    await stat(page, "Requests", /^[7-9]00|,/);
+    await click(page, "Pause");
+    const batches = [];
+    page.on("request", (request) => request.method() === "POST" && batches.push(request.url()));
+    await sleep(800);
+    assert.deepEqual(batches, []);
+  });
+
+  pageTest("is deleted when replaced or left, but not by a refusal", "/", { refusals: [422] }, async (page) => {
+    const others = await sessionIds();
+    const own = async () => (await sessionIds()).filter((id) => !others.includes(id));
+    await visit(page, "Watch it adapt");
+    await stat(page, "Requests", "0");
+    const [first] = await own();
+
+    await page.fill("[name=alpha]", "-1");
+    await click(page, "Open a new session");
+    await shows(page, "#session-problem", /-1/);
+    assert.deepEqual(await own(), [first]);
+
+    await page.fill("[name=alpha]", "9");
+    await page.fill("[name=window]", "30");
+    await page.locator("#session-form").evaluate((form) => [1, 2, 3].map(() => form.requestSubmit()));
+    await shows(page, "#session-note", /α = 9, smoothing 0, a window of 30/);
+    await eventually(async () => (await own()).map((id) => id === first), [false]);
+    await page.goto(`${server.origin}/healthz`);
+    await eventually(own, []);
+  });
+});
+
+describe("comparing policies", () => {
+  pageTest("draws each policy and the static tree, for each α", "/#compare", {}, async (page) => {
+    await stat(page, "Requests", "50,000");
+    assert.equal(await page.locator("#cost-chart polyline").count(), 5);
+    await screenshot(page, "compare");
+    await click(page, "α = 256");
+    const [reply] = await runCommands(page, "compare");
+    const splay = JSON.parse(reply).results.find((row) => row.policy === "splay" && row.alpha === 256);
+    const cost = splay.totals.total_cost.toLocaleString("en");
+    await shows(page, '#costs tr:has-text("Splay") > :nth-child(4)', [cost]);
+
+    await page.fill("[name=alphas]", "many");
+    await click(page, "Compare");
+    await shows(page, "#compare-problem", /α takes numbers/);
+  });
+
+  pageTest("asks for a dropped table's key column", "/#compare", { refusals: [422] }, async (page) => {
+    const [name, trace] = ["Ann's $trace.csv", "src,dst\n1,7\n2,7\n3,8\n4,7\n"];
+    await drop(page, "#compare-part", name, trace);
+    await shows(page, "#compare-problem", /key_column/);
+    await page.fill("#compare-source [name=key_column]", "dst");
+    await page.keyboard.press("Enter");
+    await stat(page, "Keys", "2");
+    await shows(page, "#compare-note", /^Read 4 rows: .*column 2 \(dst\)/);
+
+    const cwd = await mkdtemp(join(tmpdir(), "abst-playground-"));
+    try {
+      await writeFile(join(cwd, name), trace);
+      const [reply] = await runCommands(page, "compare", { cwd });
+      assert.equal(JSON.parse(reply).static_cost, 5);
+    } finally {
+      await rm(cwd, { recursive: true });
+    }
+  });
+});
+
+describe("the page", () => {
+  pageTest("works by keyboard", "/", {}, async (page) => {
+    const tabTo = async (target) => {
+      for (let presses = 0; presses < 60; presses++) {
+        await page.keyboard.press("Tab");
+        if (await target.evaluate((element) => element === document.activeElement)) return;
+      }
+      assert.fail(`Tab never reaches ${target}`);
+    };
+    await tabTo(page.getByRole("link", { name: "Watch it adapt" }));
+    await page.keyboard.press("Enter");
+    await stat(page, "Requests", "0");
+    await tabTo(page.getByRole("button", { name: "Request 1" }));
+    await page.keyboard.press("Enter");
+    await stat(page, "Requests", "1");
+    await page.keyboard.press("Space");
+    await shows(page, "#session-event", /the tree was rebuilt/);
+  });
+
+  const phone = { viewport: { width: 360, height: 740 }, hasTouch: true, colorScheme: "dark" };
+  pageTest("fits a phone, in the dark, and scrolls wide drawings", "/", phone, async (page) => {
+    const overflow = (selector) =>
+      page.locator(selector).evaluate((element) => element.scrollWidth - element.clientWidth);
+    await click(page, "Letters");
+    await stat(page, "Keys", "26");
+    assert.ok((await overflow("#trie")) > 0);
+    assert.equal(await overflow("html"), 0);
+    await screenshot(page, "phone-build");
+
+    await visit(page, "Watch it adapt");
+    await page.getByRole("button", { name: "Request 1" }).tap();
+    await stat(page, "Requests", "1");
+    assert.equal(await overflow("html"), 0);
+    await screenshot(page, "phone-session");
+
+    await visit(page, "Compare policies");
+    await stat(page, "Requests", "50,000");
+    assert.equal(await overflow("html"), 0);
+    await screenshot(page, "phone-compare");
+  });
+
+  test("asks for the token, and keeps it out of its commands", async (context) => {
+    const token = "a-token-for-this-test";
+    const guarded = await startServer("--token", token);
+    context.after(guarded.stop);
+    await withPage(browser, guarded.origin, { refusals: [401] }, async (page) => {
+      await page.getByLabel("Token").fill("wrong");
+      await click(page, "Use token");
+      await shows(page, "#token-reason", /refused/);
+      await page.getByLabel("Token").fill(token);
+      await click(page, "Use token");
+      await stat(page, "This tree", "1.8");
+      assert.ok(!(await page.content()).includes(token));
+      const [built] = await runCommands(page, "build", { env: { ABST_TOKEN: token } });
+      assert.equal(JSON.parse(built).tree.root, 3);
+    });
+  });
+
+  pageTest("says when the server cannot be reached", "/", {}, async (page) => {
+    await stat(page, "Keys", "5");
+    await page.evaluate(() => {
+      window.fetch = () => Promise.reject(new TypeError("offline"));
+    });
+    await click(page, "Zipf");
+    await shows(page, "#build-problem", /cannot be reached/);
+  });
+
+  test("is embedded whole", async () => {
+    const files = await readdir(new URL("../../src/http/playground", import.meta.url));
+    for (const file of files.filter((name) => !["index.html", "mod.rs"].includes(name))) {
+      const response = await fetch(`${server.origin}/playground/${file}`);
+      assert.equal(response.status, 200, `mod.rs lacks ${file}`);
+      await response.arrayBuffer();
+    }
+  });
+
+  pageTest("has Swagger UI beside it, with every operation", "/docs", {}, async (page) => {
+    const { paths } = await (await fetch(`${server.origin}/openapi.json`)).json();
+    const operations = Object.values(paths).flatMap(Object.keys);
+    await eventually(() => page.locator(".opblock").count(), operations.length);
+  });
+});
