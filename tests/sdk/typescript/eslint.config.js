@@ -1,0 +1,9 @@
+import js from "@eslint/js";
+import { defineConfig, globalIgnores } from "eslint/config";
+import typescript from "typescript-eslint";
+
+export default defineConfig(
+  globalIgnores(["abst.d.ts", "build"]),
+  js.configs.recommended,
+  typescript.configs.strict,
+);
