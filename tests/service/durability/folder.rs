@@ -1,0 +1,159 @@
+//! The store in a folder: its lock, its disk, its backups, and sessions that leave memory.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::json;
+
+use super::model::{Dice, Subject, every_kind};
+use super::process::{refusal, terminate};
+use super::{metric, repeated, served, unavailable};
+use crate::support::Server;
+
+fn serve(folder: &Path, flags: &[&str]) -> Server {
+    Server::with_store(folder.to_str().unwrap(), flags)
+}
+
+fn size(folder: &Path) -> u64 {
+    fs::read_dir(folder).unwrap().map(|file| file.unwrap().metadata().unwrap().len()).sum()
+}
+
+#[test]
+fn a_folder_is_locked_until_its_server_ends() {
+    let folder = tempfile::tempdir().unwrap();
+    let first = serve(folder.path(), &[]);
+    let message = refusal(folder.path().to_str().unwrap());
+    assert!(message.contains("locked") && message.contains("--store"), "{message}");
+    let session = first.session(&json!({"n": 5}));
+    drop(first);
+    serve(folder.path(), &[]).get(&session).ok();
+}
+
+#[test]
+fn a_file_that_is_no_store_is_refused_and_left_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, text) = (folder.path().join("sessions.redb"), "not a store\n".repeat(1000));
+    fs::write(&file, &text).unwrap();
+    assert!(refusal(folder.path().to_str().unwrap()).contains("sessions.redb"));
+    assert_eq!(fs::read_to_string(file).unwrap(), text);
+}
+
+#[test]
+fn a_copy_of_a_stopped_store_is_a_backup() {
+    let [folder, backup] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let (server, model) = (serve(folder.path(), &[]), Server::start(&[]));
+    let subject = Subject::new(&server, &model, &json!({"n": 50}));
+    let batch = subject.batch(&mut Dice::new(4));
+    subject.settle(&server, &batch);
+    terminate(server);
+    fs::copy(folder.path().join("sessions.redb"), backup.path().join("sessions.redb")).unwrap();
+
+    let restored = serve(backup.path(), &[]);
+    assert!(subject.settle(&restored, &batch));
+    subject.assert_matches_model(&restored);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_gives_503_and_no_half_applied_batch_until_there_is_room() {
+    use super::eventually;
+    use super::process::limit;
+
+    let (folder, model) = (tempfile::tempdir().unwrap(), Server::start(&[]));
+    // With the signal ignored, a write past the limit fails as it would on a full disk.
+    let mut command = std::process::Command::new("sh");
+    command.env_clear().args(["-c", r#"trap '' XFSZ; exec "$@""#, "sh", &crate::support::binary()]);
+    let server =
+        Server::spawn(command.args(["--listen", "127.0.0.1:0", "--store"]).arg(folder.path()));
+    let subjects: Vec<_> =
+        every_kind().iter().map(|kind| Subject::new(&server, &model, kind)).collect();
+    let mut dice = Dice::new(5);
+    // The file cannot grow; then writes fail in the midst of a commit; then they all fail.
+    for share in [1, 2, u64::MAX] {
+        limit(&server, &format!("--fsize={}:", size(folder.path()) / share));
+        let mut refused = Vec::new();
+        for subject in subjects.iter().cycle().take(5000) {
+            let batch = subject.batch(&mut dice);
+            let reply = subject.post(&server, &batch).unwrap();
+            if reply.status != 200 {
+                assert!(unavailable(&reply, "store_unavailable").contains("free space"));
+                refused.push((subject, batch));
+            }
+            if refused.len() == subjects.len() {
+                break;
+            }
+        }
+        assert_eq!(refused.len(), subjects.len());
+        server.get("/healthz").ok();
+        if share == u64::MAX {
+            unavailable(&server.get("/readyz"), "store_unavailable");
+        }
+
+        limit(&server, "--fsize=unlimited:");
+        eventually("the server is ready", || server.get("/readyz").status == 200);
+        for (subject, batch) in refused {
+            subject.settle(&server, &batch);
+        }
+        for subject in &subjects {
+            subject.assert_matches_model(&server);
+        }
+    }
+    drop(server);
+    let server = serve(folder.path(), &[]);
+    for subject in &subjects {
+        subject.assert_matches_model(&server);
+    }
+}
+
+#[test]
+fn disk_use_stays_bounded_however_long_a_session_lives() {
+    const BATCHES: usize = 300;
+    const REQUESTS: usize = 10_000;
+    let folder = tempfile::tempdir().unwrap();
+    let server = serve(folder.path(), &[]);
+    let session = server.session(&json!({"n": 1000}));
+    let (path, batch) =
+        (format!("{session}/requests?trees=none"), repeated("keys", "999", REQUESTS, ""));
+    for _ in 0..BATCHES {
+        assert_eq!(server.send("POST", &path, &[], &batch).status, 200);
+    }
+    // The batches alone come to 6 MB.
+    assert!(size(folder.path()) < 2 << 20, "{} bytes", size(folder.path()));
+    drop(server);
+    assert_eq!(served(&serve(folder.path(), &[]), &session), (BATCHES * REQUESTS) as u64);
+}
+
+#[test]
+fn idle_sessions_leave_memory_and_come_back_unchanged() {
+    const BUDGET: u64 = 1 << 20;
+    let (folder, model) = (tempfile::tempdir().unwrap(), Server::start(&[]));
+    let server = serve(folder.path(), &["--max-session-memory", &BUDGET.to_string()]);
+    let subjects: Vec<_> =
+        every_kind().iter().map(|kind| Subject::new(&server, &model, kind)).collect();
+    let mut dice = Dice::new(6);
+    for _ in 0..3 {
+        for subject in &subjects {
+            assert!(subject.is_acknowledged(&server, &subject.batch(&mut dice)));
+        }
+        for _ in 0..4 {
+            server.session(&json!({"n": 10_000}));
+        }
+        assert!(metric(&server, "abst_sessions_in_memory") < 4);
+        assert!(metric(&server, "abst_session_memory_bytes") <= BUDGET);
+    }
+    for subject in &subjects {
+        subject.assert_matches_model(&server);
+    }
+}
+
+#[test]
+fn the_memory_store_refuses_a_session_rather_than_drop_one() {
+    let (server, settings) =
+        (Server::start(&["--max-session-memory", "1MiB"]), json!({"n": 20_000}));
+    let first = server.session(&settings);
+    let detail = unavailable(&server.post("/v1/sessions", &settings), "memory_exhausted");
+    assert!(detail.contains("--max-session-memory"), "{detail}");
+    server.post(&format!("{first}/requests?trees=none"), &json!({"keys": [1]})).ok();
+    assert_eq!(server.send("DELETE", &first, &[], b"").status, 204);
+    server.session(&settings);
+}

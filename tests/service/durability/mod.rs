@@ -1,0 +1,73 @@
+//! An acknowledged batch is never lost, and a retried one is never applied twice: under crashes,
+//! races, failing stores and overload.
+//!
+//! | variable | effect |
+//! |---|---|
+//! | `ABST_TEST_KILL_ROUNDS` | the rounds of SIGKILL |
+//! | `ABST_TEST_POSTGRES_BIN` | the folder of `initdb`; without it the Postgres tests do nothing |
+//!
+//! The ignored tests work at the default limits, and want a release binary in `ABST_TEST_BINARY`.
+#![cfg(unix)]
+
+mod cluster;
+mod connections;
+mod database;
+mod expiry;
+mod folder;
+mod kills;
+#[cfg(target_os = "linux")]
+mod limits;
+mod model;
+#[cfg(target_os = "linux")]
+mod overload;
+mod process;
+mod replicas;
+
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+use crate::support::{Reply, Server};
+
+/// Only a test that is about to fail waits this long.
+const PATIENCE: Duration = Duration::from_mins(1);
+
+#[track_caller]
+fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < PATIENCE, "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// Asserts a 503 that invites a retry, and returns its detail.
+#[track_caller]
+fn unavailable(reply: &Reply, code: &str) -> String {
+    let problem = reply.problem(503, code);
+    assert!(reply.header("retry-after").is_some_and(|seconds| seconds.parse::<u32>().is_ok()));
+    problem["detail"].as_str().unwrap().to_owned()
+}
+
+fn post_keyed(server: &Server, path: &str, key: &str, body: &Value) -> Reply {
+    server.send("POST", path, &[("idempotency-key", key)], body.to_string().as_bytes())
+}
+
+fn is_replay(reply: &Reply) -> bool {
+    reply.header("idempotent-replayed") == Some("true")
+}
+
+/// The requests that a session has served in its life.
+fn served(server: &Server, session: &str) -> u64 {
+    server.get(session).ok()["totals"]["requests"].as_u64().unwrap()
+}
+
+fn metric(server: &Server, name: &str) -> u64 {
+    let page = server.get("/metrics").text();
+    page.lines().find_map(|line| line.strip_prefix(name)?.trim().parse().ok()).unwrap()
+}
+
+/// `{"<field>": [<item>, <item>, …]<rest>}`, made much faster than a `Value` would be.
+fn repeated(field: &str, item: &str, count: usize, rest: &str) -> Vec<u8> {
+    format!(r#"{{"{field}":[{}{item}]{rest}}}"#, format!("{item},").repeat(count - 1)).into_bytes()
+}
