@@ -52,7 +52,8 @@ impl Server {
         let mut child = command.stdin(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
         let first = lines.next().unwrap_or_default();
-        let address = first.split_once("http://").unwrap_or_else(|| panic!("no address: {first}")).1;
+        let address =
+            first.split_once("http://").unwrap_or_else(|| panic!("no address: {first}")).1;
         let address = address.split('"').next().unwrap().to_owned();
         let log = Arc::new(Mutex::new(first + "\n"));
         let sink = log.clone();
@@ -71,9 +72,17 @@ impl Server {
     }
 
     /// An error means that no whole reply came.
-    pub fn try_send(&self, method: &str, path: &str, headers: &[(&str, &str)], body: &[u8]) -> Result<Reply, ureq::Error> {
-        let request = Request::builder().method(method).uri(format!("http://{}{path}", self.address));
-        let request = headers.iter().fold(request, |request, &(name, value)| request.header(name, value));
+    pub fn try_send(
+        &self,
+        method: &str,
+        path: &str,
+        headers: &[(&str, &str)],
+        body: &[u8],
+    ) -> Result<Reply, ureq::Error> {
+        let request =
+            Request::builder().method(method).uri(format!("http://{}{path}", self.address));
+        let request =
+            headers.iter().fold(request, |request, &(name, value)| request.header(name, value));
         let response = if body.is_empty() && method != "POST" {
             self.agent.run(request.body(())?)
         } else {
@@ -131,8 +140,15 @@ impl Reply {
         assert_eq!(self.status, status, "{}", self.text());
         assert_eq!(self.header("content-type"), Some("application/problem+json"));
         let problem: Value = serde_json::from_slice(&self.body).unwrap();
-        assert_eq!((&problem["status"], &problem["code"]), (&status.into(), &code.into()), "{problem}");
-        assert!(["type", "title", "detail"].iter().all(|&field| problem[field].is_string()), "{problem}");
+        assert_eq!(
+            (&problem["status"], &problem["code"]),
+            (&status.into(), &code.into()),
+            "{problem}"
+        );
+        assert!(
+            ["type", "title", "detail"].iter().all(|&field| problem[field].is_string()),
+            "{problem}"
+        );
         problem
     }
 }
