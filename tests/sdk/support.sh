@@ -5,6 +5,7 @@ set -euo pipefail
 binary=$(realpath "${1:?usage: $0 BINARY}")
 cd "$(dirname "$0")"
 root=$(realpath ../..)
+# An absolute ABST_SPEC tries a changed spec before it is committed.
 export spec=${ABST_SPEC:-$root/openapi/openapi.json}
 scratch=$(mktemp -d)
 server=
