@@ -6,8 +6,18 @@ import { after, describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import {
-  click, column, drop, eventually, runCommands, screenshot, shows, startBrowser, startServer, stat,
-  visit, withPage,
+  click,
+  column,
+  drop,
+  eventually,
+  runCommands,
+  screenshot,
+  shows,
+  startBrowser,
+  startServer,
+  stat,
+  visit,
+  withPage,
 } from "./support.js";
 
 const browser = await startBrowser();
@@ -38,7 +48,7 @@ describe("building a tree", () => {
   pageTest("opens on Example A, and follows a key through the figures", "/", {}, async (page) => {
     await shows(page, "#code-table b", ["00001", "0011", "100", "1100", "11110"]);
     await shows(page, column("#code-table", 7), ["3", "2", "1", "2", "3"]);
-    await stat(page, "This tree", "1.8");
+    await stat(page, "Expected depth", "1.8");
     await stat(page, "Optimal tree", "1.8");
     await page.locator('#tree [data-rank="1"]').hover();
     for (const figure of ["#code-table", "#cumulative", "#trie", "#tree"]) {
@@ -49,17 +59,22 @@ describe("building a tree", () => {
 
   pageTest("sets another builder beside the optimal tree", "/", {}, async (page) => {
     await page.getByLabel("Builder").selectOption("balanced");
-    await stat(page, "This tree", "1.9");
+    await stat(page, "Expected depth", "1.9");
     await stat(page, "Optimal tree", "1.8");
   });
 
-  pageTest("shows an error with its line until it is mended", "/", { refusals: [422] }, async (page) => {
-    await page.fill(DISTRIBUTION, "a,1\nb,2\nc,<i>");
-    await shows(page, "#build-problem", /Line 3: .*"<i>"/);
-    await page.fill(DISTRIBUTION, "a,1\nb,2\nc,3");
-    await shows(page, CODE_KEYS, ["a", "b", "c"]);
-    await shows(page, "#build-problem", [""]);
-  });
+  pageTest(
+    "shows an error with its line until it is mended",
+    "/",
+    { refusals: [422] },
+    async (page) => {
+      await page.fill(DISTRIBUTION, "a,1\nb,2\nc,<i>");
+      await shows(page, "#build-problem", /Line 3: .*"<i>"/);
+      await page.fill(DISTRIBUTION, "a,1\nb,2\nc,3");
+      await shows(page, CODE_KEYS, ["a", "b", "c"]);
+      await shows(page, "#build-problem", [""]);
+    },
+  );
 
   pageTest("keeps keys as text, in the page and in the shell", "/", {}, async (page) => {
     const keys = ['"', "$(echo x)", "<b>", "=1+1", "@at", "it's"];
@@ -68,7 +83,10 @@ describe("building a tree", () => {
     const drawn = await page.locator("#tree text[font-weight]").allTextContents();
     assert.deepEqual(drawn.sort(), keys);
     const [built] = await runCommands(page, "build");
-    assert.deepEqual(JSON.parse(built).tree.nodes.map(({ key }) => key), keys);
+    assert.deepEqual(
+      JSON.parse(built).tree.nodes.map(({ key }) => key),
+      keys,
+    );
 
     await openFromDistribution(page);
     await shows(page, "#shares button", keys);
@@ -88,24 +106,29 @@ describe("building a tree", () => {
     await shows(page, "#session-curl pre", /"keys":\[9007199254740993\]/);
   });
 
-  pageTest("pages 50,000 pasted rows, beside a near-optimal tree", "/", { refusals: [422] }, async (page) => {
-    await page.fill(DISTRIBUTION, "");
-    await page.locator(DISTRIBUTION).evaluate((area) => {
-      const rows = Array.from({ length: 50_000 }, (_, at) => `word${at},${at + 1}`);
-      const clipboardData = new DataTransfer();
-      clipboardData.setData("text/plain", rows.join("\n"));
-      area.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
-    });
-    await stat(page, "Keys", "50,000");
-    await stat(page, "Near-optimal tree", /\d/);
-    assert.ok((await page.locator("*").count()) < 3000);
-    await page.getByLabel("Heaviest first").check();
-    await click(page, "Next");
-    await shows(page, CODE_KEYS, /^word49989,/);
-    await screenshot(page, "large");
-    await openFromDistribution(page);
-    assert.equal(await page.locator("#shares button").count(), 64);
-  });
+  pageTest(
+    "pages 50,000 pasted rows, beside a near-optimal tree",
+    "/",
+    { refusals: [422] },
+    async (page) => {
+      await page.fill(DISTRIBUTION, "");
+      await page.locator(DISTRIBUTION).evaluate((area) => {
+        const rows = Array.from({ length: 50_000 }, (_, at) => `word${at},${at + 1}`);
+        const clipboardData = new DataTransfer();
+        clipboardData.setData("text/plain", rows.join("\n"));
+        area.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
+      });
+      await stat(page, "Keys", "50,000");
+      await stat(page, "Near-optimal tree", /\d/);
+      assert.ok((await page.locator("*").count()) < 3000);
+      await page.getByLabel("Heaviest first").check();
+      await click(page, "Next");
+      await shows(page, CODE_KEYS, /^word49989,/);
+      await screenshot(page, "large");
+      await openFromDistribution(page);
+      assert.equal(await page.locator("#shares button").count(), 64);
+    },
+  );
 
   pageTest("ignores a reply that a newer one has overtaken", "/", {}, async (page) => {
     await stat(page, "Keys", "5");
@@ -124,10 +147,15 @@ describe("building a tree", () => {
 describe("a session", () => {
   pageTest("replays Example B", "/#session", {}, async (page) => {
     await click(page, "Replay Example B");
-    await shows(page, "#session-event", ["Key 1: p = 0.1 ≥ q/2 = 0.0909, so the tree stays. Served at depth 3."]);
     await shows(page, "#rebuilds tbody tr > *", ["2", "1", "0.1", "0.125", "changed"]);
     await shows(page, column("#shares", 3), ["0.25", "0.1667", "0.3333", "0.1667", "0.0833"]);
     await stat(page, "Total cost", "7");
+    const [bar, tick] = await page.locator('#shares [data-rank="2"] span').all();
+    const halfway = async () => {
+      const [p, half] = [await bar.boundingBox(), await tick.boundingBox()];
+      return Math.abs(p.x + p.width / 2 - half.x) < 1;
+    };
+    await eventually(halfway, true);
     const matchings = page.locator("#matchings svg");
     assert.equal(await matchings.first().getAttribute("aria-label"), "3 to 1");
     assert.equal(await matchings.last().getAttribute("aria-label"), "1 to 2, 3 to 4, 4 to 5");
@@ -162,26 +190,33 @@ describe("a session", () => {
     assert.deepEqual(batches, []);
   });
 
-  pageTest("is deleted when replaced or left, but not by a refusal", "/", { refusals: [422] }, async (page) => {
-    const others = await sessionIds();
-    const own = async () => (await sessionIds()).filter((id) => !others.includes(id));
-    await visit(page, "Watch it adapt");
-    await stat(page, "Requests", "0");
-    const [first] = await own();
+  pageTest(
+    "is deleted when replaced or left, but not by a refusal",
+    "/",
+    { refusals: [422] },
+    async (page) => {
+      const others = await sessionIds();
+      const own = async () => (await sessionIds()).filter((id) => !others.includes(id));
+      await visit(page, "Watch it adapt");
+      await stat(page, "Requests", "0");
+      const [first] = await own();
 
-    await page.fill("[name=alpha]", "-1");
-    await click(page, "Open a new session");
-    await shows(page, "#session-problem", /-1/);
-    assert.deepEqual(await own(), [first]);
+      await page.fill("[name=alpha]", "-1");
+      await click(page, "Open a new session");
+      await shows(page, "#session-problem", /-1/);
+      assert.deepEqual(await own(), [first]);
 
-    await page.fill("[name=alpha]", "9");
-    await page.fill("[name=window]", "30");
-    await page.locator("#session-form").evaluate((form) => [1, 2, 3].map(() => form.requestSubmit()));
-    await shows(page, "#session-note", /α = 9, smoothing 0, a window of 30/);
-    await eventually(async () => (await own()).map((id) => id === first), [false]);
-    await page.goto(`${server.origin}/healthz`);
-    await eventually(own, []);
-  });
+      await page.fill("[name=alpha]", "9");
+      await page.fill("[name=window]", "30");
+      await page
+        .locator("#session-form")
+        .evaluate((form) => [1, 2, 3].map(() => form.requestSubmit()));
+      await shows(page, "#session-note", /α = 9, smoothing 0, a window of 30/);
+      await eventually(async () => (await own()).map((id) => id === first), [false]);
+      await page.goto(`${server.origin}/healthz`);
+      await eventually(own, []);
+    },
+  );
 });
 
 describe("comparing policies", () => {
@@ -191,7 +226,9 @@ describe("comparing policies", () => {
     await screenshot(page, "compare");
     await click(page, "α = 256");
     const [reply] = await runCommands(page, "compare");
-    const splay = JSON.parse(reply).results.find((row) => row.policy === "splay" && row.alpha === 256);
+    const splay = JSON.parse(reply).results.find(
+      (row) => row.policy === "splay" && row.alpha === 256,
+    );
     const cost = splay.totals.total_cost.toLocaleString("en");
     await shows(page, '#costs tr:has-text("Splay") > :nth-child(4)', [cost]);
 
@@ -200,24 +237,29 @@ describe("comparing policies", () => {
     await shows(page, "#compare-problem", /α takes numbers/);
   });
 
-  pageTest("asks for a dropped table's key column", "/#compare", { refusals: [422] }, async (page) => {
-    const [name, trace] = ["Ann's $trace.csv", "src,dst\n1,7\n2,7\n3,8\n4,7\n"];
-    await drop(page, "#compare-part", name, trace);
-    await shows(page, "#compare-problem", /key_column/);
-    await page.fill("#compare-source [name=key_column]", "dst");
-    await page.keyboard.press("Enter");
-    await stat(page, "Keys", "2");
-    await shows(page, "#compare-note", /^Read 4 rows: .*column 2 \(dst\)/);
+  pageTest(
+    "asks for a dropped table's key column",
+    "/#compare",
+    { refusals: [422] },
+    async (page) => {
+      const [name, trace] = ["Ann's $trace.csv", "src,dst\n1,7\n2,7\n3,8\n4,7\n"];
+      await drop(page, "#compare-part", name, trace);
+      await shows(page, "#compare-problem", /key_column/);
+      await page.fill("#compare-source [name=key_column]", "dst");
+      await page.keyboard.press("Enter");
+      await stat(page, "Keys", "2");
+      await shows(page, "#compare-note", /^Read 4 rows: .*column 2 \(dst\)/);
 
-    const cwd = await mkdtemp(join(tmpdir(), "abst-playground-"));
-    try {
-      await writeFile(join(cwd, name), trace);
-      const [reply] = await runCommands(page, "compare", { cwd });
-      assert.equal(JSON.parse(reply).static_cost, 5);
-    } finally {
-      await rm(cwd, { recursive: true });
-    }
-  });
+      const cwd = await mkdtemp(join(tmpdir(), "abst-playground-"));
+      try {
+        await writeFile(join(cwd, name), trace);
+        const [reply] = await runCommands(page, "compare", { cwd });
+        assert.equal(JSON.parse(reply).static_cost, 5);
+      } finally {
+        await rm(cwd, { recursive: true });
+      }
+    },
+  );
 });
 
 describe("the page", () => {
@@ -234,7 +276,9 @@ describe("the page", () => {
     await stat(page, "Requests", "0");
     await tabTo(page.getByRole("button", { name: "Request 1" }));
     await page.keyboard.press("Enter");
-    await stat(page, "Requests", "1");
+    await shows(page, "#session-event", [
+      "Key 1: p = 0.1 ≥ q/2 = 0.0909, so the tree stays. Served at depth 3.",
+    ]);
     await page.keyboard.press("Space");
     await shows(page, "#session-event", /the tree was rebuilt/);
   });
@@ -271,7 +315,7 @@ describe("the page", () => {
       await shows(page, "#token-reason", /refused/);
       await page.getByLabel("Token").fill(token);
       await click(page, "Use token");
-      await stat(page, "This tree", "1.8");
+      await stat(page, "Expected depth", "1.8");
       assert.ok(!(await page.content()).includes(token));
       const [built] = await runCommands(page, "build", { env: { ABST_TOKEN: token } });
       assert.equal(JSON.parse(built).tree.root, 3);

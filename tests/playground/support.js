@@ -75,7 +75,10 @@ export async function eventually(read, expected) {
 /** Waits until the elements that `selector` finds have these texts. */
 export function shows(page, selector, expected) {
   const texts = () => page.locator(selector).allTextContents();
-  return eventually(expected instanceof RegExp ? async () => (await texts()).join() : texts, expected);
+  return eventually(
+    expected instanceof RegExp ? async () => (await texts()).join() : texts,
+    expected,
+  );
 }
 
 /** Waits until the tile called `name` has this value. */
@@ -97,11 +100,14 @@ export function visit(page, name) {
 }
 
 export async function drop(page, selector, name, text) {
-  const dataTransfer = await page.evaluateHandle((file) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([file.text], file.name));
-    return transfer;
-  }, { name, text });
+  const dataTransfer = await page.evaluateHandle(
+    (file) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([file.text], file.name));
+      return transfer;
+    },
+    { name, text },
+  );
   await page.dispatchEvent(selector, "drop", { dataTransfer });
 }
 

@@ -28,7 +28,7 @@ const form = find("#build-form", HTMLFormElement);
 const results = byId("build-results");
 const output = new Output("build");
 const source = new Source(byId("build-source"), {
-  label: "Rows of key and weight, or weights alone",
+  label: "Keys and weights, or weights alone",
   hasWeights: true,
   dropZone: byId("build-part"),
   onChange: build,
@@ -117,18 +117,19 @@ function build() {
 function show({ code, built, best, trie, tree }) {
   symbols = code.symbols;
   pinned = undefined;
+  const rival = best.builder === "optimal" ? "Optimal" : "Near-optimal";
   const excess = 100 * (built.expected_depth / best.expected_depth - 1);
-  const gap = `this tree costs ${Math.abs(excess).toFixed(1)}% ${excess < 0 ? "less" : "more"}`;
+  const gap = `${Math.abs(excess).toFixed(1)}% ${excess < 0 ? "below" : "above"} ${rival.toLowerCase()}`;
   showStats(byId("build-stats"), [
     ["Keys", amount(symbols.length), `in a tree of height ${built.tree.height}`],
     ["Entropy H", amount(code.entropy), "bits"],
     ["Mean codeword", amount(code.expected_length), "bits"],
-    ["This tree", amount(built.expected_depth), "expected depth"],
     [
-      best.builder === "optimal" ? "Optimal tree" : "Near-optimal tree",
-      amount(best.expected_depth),
-      Math.abs(excess) < 1e-9 ? "this tree costs the same" : gap,
+      "Expected depth",
+      amount(built.expected_depth),
+      Math.abs(excess) < 1e-9 ? "of this tree" : gap,
     ],
+    [`${rival} tree`, amount(best.expected_depth), "expected depth"],
   ]);
   const notes = [
     reading(code.input),
@@ -140,7 +141,7 @@ function show({ code, built, best, trie, tree }) {
   byId("code-note").textContent = CODES[code.builder];
   byId("tree-note").textContent =
     built.builder in CODES
-      ? "The trie with a leaf lifted into each fork. Darker keys weigh more."
+      ? "The trie, with a leaf lifted into each fork."
       : "This builder uses no code; the other figures show Shannon-Fano-Elias.";
   showCode(code, built.tree);
   showCumulative(symbols);

@@ -53,8 +53,10 @@ export function linearAxis(max, label) {
  */
 export function frame({ width, height, title, xName, x: across, y: up }) {
   /** @type {(axis: Axis, from: number, to: number) => (value: number) => number} */
-  const scale = ({ min, max }, from, to) => (value) =>
-    from + ((value - min) / (max - min)) * (to - from);
+  const scale =
+    ({ min, max }, from, to) =>
+    (value) =>
+      from + ((value - min) / (max - min)) * (to - from);
   const [left, right] = [MARGIN.left, width - MARGIN.right];
   const bottom = height - MARGIN.bottom;
   const [x, y] = [scale(across, left, right), scale(up, bottom, MARGIN.top)];
@@ -69,7 +71,9 @@ export function frame({ width, height, title, xName, x: across, y: up }) {
   for (const [value, label] of across.ticks) {
     chart.append(svg("text", { x: x(value), y: bottom + 17, "text-anchor": "middle" }, label));
   }
-  chart.append(svg("text", { x: (left + right) / 2, y: height - 4, "text-anchor": "middle" }, xName));
+  chart.append(
+    svg("text", { x: (left + right) / 2, y: height - 4, "text-anchor": "middle" }, xName),
+  );
 
   /** @type {(points: number[][], name: string) => SVGElement} */
   const curve = (points, name) => {

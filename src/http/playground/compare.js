@@ -39,7 +39,9 @@ export function startCompare() {
 
 /** @returns {Call} */
 function simulationCall() {
-  const words = text(form, "alphas").split(/[\s,;]+/).filter(Boolean);
+  const words = text(form, "alphas")
+    .split(/[\s,;]+/)
+    .filter(Boolean);
   const alphas = [...new Set(words.map(Number))];
   if (alphas.length === 0 || !alphas.every(Number.isFinite)) {
     throw new Problem({ detail: "α takes numbers with commas between them, such as 2, 16.5, 256" });

@@ -21,7 +21,7 @@ const draw = responsive(byId("cumulative"));
 export function showCumulative(symbols) {
   byId("cumulative-note").textContent =
     symbols.length <= MOST_MIDPOINTS
-      ? "F rises by p at each key. The dot halfway up the step is the key's midpoint."
+      ? "F rises by p at each key. The dots are the midpoints."
       : `F rises by p at each key. Midpoints are drawn for up to ${MOST_MIDPOINTS} keys.`;
   draw((width) => [staircase(symbols, width)]);
 }
@@ -49,7 +49,7 @@ function staircase(symbols, width) {
   const n = symbols.length;
   const { chart, x, y, curve } = frame({
     width,
-    height: n > 6 ? 320 : 215,
+    height: Math.min(400, Math.max(200, 30 + 35 * n)),
     title: "The cumulative function",
     xName: "key",
     x: keyAxis(symbols, width),

@@ -23,7 +23,9 @@ function bodyOption({ json, upload }) {
   if (json) return `--data-raw ${quote(stringify(json))}`;
   if (upload === undefined) return undefined;
   if (upload instanceof File) return `--data-binary ${quote(`@./${upload.name}`)}`;
-  return upload.length > MOST_INLINE ? "--data-binary @./pasted.txt" : `--data-raw ${quote(upload)}`;
+  return upload.length > MOST_INLINE
+    ? "--data-binary @./pasted.txt"
+    : `--data-raw ${quote(upload)}`;
 }
 
 /** @param {Call} call */

@@ -47,9 +47,17 @@ export function showCurves(simulation, alpha) {
     const x = linearAxis(simulation.requests, compact);
     const { chart, curve } = frame({ width, height: 320, title, xName: "requests", x, y });
     for (const { policy, values } of series) {
-      chart.append(curve(values.map((value, at) => [times[at], value]), policy));
+      chart.append(
+        curve(
+          values.map((value, at) => [times[at], value]),
+          policy,
+        ),
+      );
     }
-    return [chart, html("p", { class: "note legend" }, ...series.map(({ policy }) => name(policy)))];
+    return [
+      chart,
+      html("p", { class: "note legend" }, ...series.map(({ policy }) => name(policy))),
+    ];
   };
   const highest = Math.max(...costs.flatMap(({ values }) => values));
   drawCosts(plot("Cumulative cost of each policy", costs, linearAxis(highest, compact)));
@@ -88,6 +96,14 @@ function showCosts({ static_cost, requests }, results, name) {
       const sums = [total_cost, access_cost, adjustment_cost, reconfigurations].map(amount);
       return row([name(policy), ...means, ...sums]);
     });
-  const headings = ["Policy", "Ratio", "Per request", "Total cost", "Access", "Adjustment", "Changes"];
+  const headings = [
+    "Policy",
+    "Ratio",
+    "Per request",
+    "Total cost",
+    "Access",
+    "Adjustment",
+    "Changes",
+  ];
   byId("costs").replaceChildren(table(headings, rows));
 }

@@ -4,6 +4,8 @@ import { find } from "./dom.js";
 
 /** A drawing shrinks to this share of its size, and scrolls from there. */
 const LEAST_SCALE = 0.7;
+/** A drawing narrower than this is enlarged. */
+const NARROW = 240;
 /** A drawing wider than this gets a row of the page to itself. */
 const WIDE = 900;
 
@@ -16,7 +18,7 @@ export function showDrawing(container, markup) {
   const drawing = find("svg", SVGSVGElement, parsed);
   const width = Number(drawing.getAttribute("width"));
   const isResized = container.firstElementChild?.getAttribute("width") !== String(width);
-  drawing.style.maxWidth = `${width}px`;
+  drawing.style.maxWidth = `${width < NARROW ? 1.35 * width : width}px`;
   drawing.style.minWidth = `${LEAST_SCALE * width}px`;
   container.replaceChildren(drawing);
   container.classList.toggle("wide", width > WIDE);

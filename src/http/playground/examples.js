@@ -16,6 +16,8 @@ function numbered(weights) {
 export const EXAMPLES = {
   "Example A": numbered([0.1, 0.2, 0.4, 0.2, 0.1]),
   "Example B": numbered(["3/12", "2/12", "4/12", "2/12", "1/12"]),
-  Letters: csv([..."abcdefghijklmnopqrstuvwxyz"].map((key) => [key, PANGRAM.split(key).length - 1])),
+  Letters: csv(
+    [..."abcdefghijklmnopqrstuvwxyz"].map((key) => [key, PANGRAM.split(key).length - 1]),
+  ),
   Zipf: numbered(Array.from({ length: 12 }, (_, at) => `1/${at + 1}`)),
 };

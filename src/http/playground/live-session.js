@@ -57,7 +57,11 @@ export class LiveSession {
   request(keys) {
     const served = this.#queue.then(async () => {
       if (this.isClosed) return undefined;
-      this.#lastBatch = { path: `${this.#path}/requests`, query: { trees: "none" }, json: { keys } };
+      this.#lastBatch = {
+        path: `${this.#path}/requests`,
+        query: { trees: "none" },
+        json: { keys },
+      };
       const batch = await fetchJson(this.#lastBatch);
       return { batch, state: await this.state() };
     });

@@ -84,21 +84,35 @@ function narrate({ depths, rebuilds }, share) {
   const rebuild = rebuilds.at(0);
   const { p, q = 0 } = rebuild ?? share;
   const test =
-    p === undefined ? "" : `p = ${probability(p)} ${rebuild ? "<" : "≥"} q/2 = ${probability(q / 2)}, so `;
-  const rebuilt = rebuild?.changed ? "the tree was rebuilt" : "the tree was rebuilt, into the same shape";
+    p === undefined
+      ? ""
+      : `p = ${probability(p)} ${rebuild ? "<" : "≥"} q/2 = ${probability(q / 2)}, so `;
+  const rebuilt = rebuild?.changed
+    ? "the tree was rebuilt"
+    : "the tree was rebuilt, into the same shape";
   const outcome = rebuild ? rebuilt : "the tree stays";
   return `Key ${shorten(share.key, 24)}: ${test}${outcome}. Served at depth ${depths[0]}.`;
 }
 
 /** @param {Report} report */
 function showTotals({ totals, static_cost, ratio, theorem }) {
-  const bound = theorem.applies ? `the theorem's bound: ${amount(Math.floor(theorem.cost_bound))}` : "access and adjustment";
+  const bound = theorem.applies
+    ? `the theorem's bound: ${amount(Math.floor(theorem.cost_bound))}`
+    : "access and adjustment";
   showStats(byId("session-stats"), [
     ["Requests", amount(totals.requests), `with ${count(totals.rebuilds, "rebuild")}`],
     ["Access cost", amount(totals.access_cost), "the sum of the depths"],
-    ["Adjustment cost", amount(totals.adjustment_cost), `α × ${count(totals.reconfigurations, "change")}`],
+    [
+      "Adjustment cost",
+      amount(totals.adjustment_cost),
+      `α × ${count(totals.reconfigurations, "change")}`,
+    ],
     ["Total cost", amount(totals.total_cost), bound],
-    ["Best static tree", amount(static_cost), ratio === null ? "in hindsight" : `ratio ${amount(ratio)}`],
+    [
+      "Best static tree",
+      amount(static_cost),
+      ratio === null ? "in hindsight" : `ratio ${amount(ratio)}`,
+    ],
   ]);
 }
 

@@ -67,7 +67,8 @@ async function startingPoint() {
     keys: kept.map(({ key }) => key),
     initial_counts: kept.map(({ probability }) => Math.round((worth * probability) / total)),
   };
-  const part = kept === symbols ? "keys" : `${MOST_KEYS} heaviest of the ${amount(symbols.length)} keys`;
+  const part =
+    kept === symbols ? "keys" : `${MOST_KEYS} heaviest of the ${amount(symbols.length)} keys`;
   return { fields, origin: `These are the ${part} of your distribution, with rounded counts.` };
 }
 

@@ -2,7 +2,6 @@
 
 import { Problem } from "./api.js";
 import { find } from "./dom.js";
-import { compact } from "./format.js";
 
 const TYPING_PAUSE_MS = 300;
 /** Browsers stall on laying out a text area much longer than this. */
@@ -67,7 +66,7 @@ export class Source {
     this.#area.value = typeof data === "string" ? data : "";
     this.#part(".typed").hidden = Boolean(file);
     this.#part(".chosen").hidden = !file;
-    this.#part(".chosen span").textContent = file ? `${file.name}, ${compact(file.size)} bytes` : "";
+    this.#part(".chosen span").textContent = file?.name ?? "";
     for (const field of this.#fields()) field.value = "";
   }
 
@@ -86,7 +85,10 @@ export class Source {
   }
 
   #fields() {
-    return [...this.#details.querySelectorAll("input"), ...this.#details.querySelectorAll("select")];
+    return [
+      ...this.#details.querySelectorAll("input"),
+      ...this.#details.querySelectorAll("select"),
+    ];
   }
 
   /**
