@@ -27,6 +27,8 @@ mod http;
 mod input;
 mod keys;
 mod limits;
+#[cfg(test)]
+mod reference;
 mod session;
 mod simulation;
 mod store;

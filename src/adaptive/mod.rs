@@ -10,6 +10,8 @@ mod model;
 mod report;
 mod settings;
 mod state;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use cost::Tally;
 pub use cost::Totals;

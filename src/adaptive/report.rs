@@ -43,7 +43,9 @@ impl LiveTree {
     /// Takes what a report needs. The returned function does the long part, without the tree.
     pub(crate) fn reporter(&self) -> impl FnOnce(Limits, Deadline) -> Result<Report> + use<> {
         let (counts, totals, alpha) = (self.request_counts(), self.totals(), self.alpha.get());
-        let min_requests = (2.0 * self.n as f64 * alpha * libm::log2(alpha.max(1.0))).ceil() as u64;
+        // It saturates where the spec's integers end.
+        let min_requests =
+            (2.0 * self.n as f64 * alpha * libm::log2(alpha.max(1.0))).ceil() as i64 as u64;
         let reason = self.outside_theorem(min_requests);
         move |limits, deadline| {
             let (StaticCost { cost, exact, entropy }, _) = best_static(&counts, limits, deadline)?;

@@ -12,8 +12,8 @@ use crate::error::{Cause, Error, Result};
 use crate::keys::Rank;
 use crate::limits::{Deadline, Limits};
 
-/// Centuries of requests stay below this, and it leaves every sum room to grow.
-const MOST_REQUESTS: u64 = 1 << 56;
+/// Centuries of requests cost less than this, and it leaves every sum room to grow.
+const MOST_COST: u64 = 1 << 60;
 
 /// What a session has learnt. Lists have one entry per key, in key order, unless they say otherwise.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
@@ -43,6 +43,11 @@ impl State {
         self.initial_counts.is_some()
     }
 
+    /// For a state from outside. A stored one may have grown past this since it came in.
+    pub fn check_room(&self) -> Result<()> {
+        require(self.tally.access_cost < MOST_COST, "tally", "is not one that requests can give")
+    }
+
     /// Each list is of the right length, and the numbers add up.
     fn check(&self, n: usize) -> Result<()> {
         let lists = [
@@ -57,13 +62,8 @@ impl State {
             require(field == "request_counts" || sum(list) > 0, field, "must not be all zero")?;
         }
         let Tally { requests, access_cost, rebuilds, reconfigurations } = self.tally;
-        let in_order =
-            [reconfigurations, rebuilds, requests, access_cost, u64::MAX / 2].is_sorted();
-        require(
-            in_order && requests < MOST_REQUESTS,
-            "tally",
-            "is not one that requests can give",
-        )?;
+        let in_order = [reconfigurations, rebuilds, requests, access_cost].is_sorted();
+        require(in_order, "tally", "is not one that requests can give")?;
         let adds_up = sum(&self.request_counts) == requests.into();
         require(adds_up, "request_counts", "must add up to the number of requests")?;
         require(self.recent.iter().all(|&rank| (rank as usize) < n), "recent", "names no key")

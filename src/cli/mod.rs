@@ -10,7 +10,7 @@ mod tree;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Cause, Error, Result};
 use crate::http::openapi_json;
@@ -51,7 +51,9 @@ enum Command {
 #[doc(hidden)]
 #[must_use]
 pub fn run() -> ExitCode {
-    let Cli { command, serve } = Cli::parse();
+    let matches = without_empty_variables(Cli::command()).get_matches();
+    let Cli { command, serve } =
+        Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match command.unwrap_or(Command::Serve(serve)) {
         Command::Serve(flags) => serve::run(&flags),
         Command::Tree(flags) => tree::run(&flags),
@@ -62,6 +64,19 @@ pub fn run() -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     writeln!(std::io::stderr(), "error: {}", crate::draw::plain(&error.to_string())).ok();
     ExitCode::FAILURE
+}
+
+/// A compose file passes an unset variable on as an empty one.
+fn without_empty_variables(command: clap::Command) -> clap::Command {
+    let is_empty = |name| std::env::var_os(name).is_some_and(|value| value.is_empty());
+    let unset = |flag: clap::Arg| {
+        if flag.get_env().map(ToOwned::to_owned).is_some_and(is_empty) {
+            flag.env(None)
+        } else {
+            flag
+        }
+    };
+    command.mut_args(unset).mut_subcommands(without_empty_variables)
 }
 
 /// Turns a failure of the system into an error that says what was being done.

@@ -8,8 +8,8 @@ use std::time::Duration;
 use bytesize::ByteSize;
 use clap::ValueEnum;
 use clap::builder::RangedU64ValueParser;
-use tokio::net::TcpListener;
-use tracing::level_filters::LevelFilter;
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::prelude::*;
 
 use super::context;
 use crate::budget::Budget;
@@ -88,7 +88,7 @@ struct LimitFlags {
     #[arg(long, env = "ABST_MAX_SESSION_MEMORY", value_name = "SIZE", value_parser = size, default_value = "2GiB")]
     max_session_memory: usize,
     /// Memory for bodies and replies on their way; never less than twice --max-body
-    #[arg(long, env = "ABST_MAX_TRANSIT_MEMORY", value_name = "SIZE", value_parser = size, default_value = "256MiB")]
+    #[arg(long, env = "ABST_MAX_TRANSIT_MEMORY", value_name = "SIZE", value_parser = size, default_value = "512MiB")]
     max_transit_memory: usize,
     /// Open connections; more wait to be accepted
     #[arg(long, env = "ABST_MAX_CONNECTIONS", value_name = "N", value_parser = count(1), default_value_t = 4096)]
@@ -146,25 +146,31 @@ fn time(text: &str) -> Result<Duration, String> {
 }
 
 pub(super) fn run(flags: &Flags) -> Result<()> {
-    let log = tracing_subscriber::fmt()
-        .with_max_level(flags.log_level)
-        .with_target(false)
-        .log_internal_errors(false)
-        .with_writer(std::io::stderr);
-    match flags.log_format {
-        LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
-        LogFormat::Json => log.json().flatten_event(true).with_span_list(false).init(),
-    }
+    start_log(flags.log_format, flags.log_level);
     let runtime = context(tokio::runtime::Runtime::new(), "start the runtime")?;
     let outcome = runtime.block_on(serve(flags));
     runtime.shutdown_timeout(EXIT_WAIT);
     outcome
 }
 
+fn start_log(format: LogFormat, level: LevelFilter) {
+    // Libraries stay out: the database driver would log each statement with its data.
+    let targets = Targets::new().with_targets([("abst", level), ("tower_http", level)]);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_target(false)
+        .log_internal_errors(false)
+        .with_writer(std::io::stderr);
+    let lines = match format {
+        LogFormat::Text => lines.with_ansi(std::io::stderr().is_terminal()).boxed(),
+        LogFormat::Json => lines.json().flatten_event(true).with_span_list(false).boxed(),
+    };
+    tracing_subscriber::registry().with(targets).with(lines).init();
+}
+
 async fn serve(flags: &Flags) -> Result<()> {
     let stop = context(stop_signal(), "listen for signals")?;
     let listening = format!("listen on {} (see --listen)", flags.listen);
-    let listener = context(TcpListener::bind(&flags.listen).await, &listening)?;
+    let listener = context(Server::listen(&flags.listen).await, &listening)?;
     let address = context(listener.local_addr(), &listening)?;
     let service = service(flags).await?;
 
@@ -181,7 +187,7 @@ async fn serve(flags: &Flags) -> Result<()> {
 }
 
 impl Access {
-    /// An empty variable, as a compose file passes on for an unset one, is no token.
+    /// A token read from a file often ends in a newline.
     fn token(&self) -> Option<&str> {
         self.token.as_deref().map(str::trim).filter(|token| !token.is_empty())
     }

@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 
 use clap::ValueEnum;
+use clap::builder::BoolishValueParser;
 
 use super::{file, output};
 use crate::draw::{self, plain};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::http::{Made, Source, TreeOptions, Weighted, choice};
 use crate::input::read_distribution;
 use crate::keys::{Key, Rank};
@@ -38,10 +39,10 @@ pub(super) struct Flags {
     #[arg(long, env = "ABST_MAX_DEPTH", value_name = "N")]
     max_depth: Option<u32>,
     /// In JSON, add the two matchings
-    #[arg(long, env = "ABST_MATCHINGS")]
+    #[arg(long, env = "ABST_MATCHINGS", value_parser = BoolishValueParser::new())]
     matchings: bool,
     /// In JSON, add the tree as nested objects
-    #[arg(long, env = "ABST_NESTED")]
+    #[arg(long, env = "ABST_NESTED", value_parser = BoolishValueParser::new())]
     nested: bool,
     #[command(flatten)]
     file: file::Flags,
@@ -58,6 +59,9 @@ enum Format {
 }
 
 pub(super) fn run(flags: &Flags) -> Result<()> {
+    if (flags.matchings || flags.nested) && !matches!(flags.format, Format::Json) {
+        return Err(Error::field("", "--matchings and --nested add to JSON; add --format json"));
+    }
     let file = flags
         .file
         .read(|source, overrides, bounds| read_distribution(source, overrides, bounds))?;

@@ -1,13 +1,15 @@
 //! A request's body, read within its limits of size, time and memory.
 
+use std::io::Read;
 use std::time::Duration;
 
+use axum::body::HttpBody;
 use axum::extract::{FromRequest, Request};
 use axum::http::HeaderMap;
-use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH};
-use http_body_util::{BodyExt, LengthLimitError};
+use axum::http::header::CONTENT_ENCODING;
+use flate2::bufread::MultiGzDecoder;
+use http_body_util::BodyExt;
 use tokio::time::{Instant, timeout_at};
-use utoipa::ToSchema;
 
 use super::{App, Service};
 use crate::budget::Lease;
@@ -20,11 +22,8 @@ pub(super) const FREE_BYTES: usize = 16 << 10;
 /// Each this many bytes earn a body another second, so a slow link can send a large one.
 const BYTES_PER_SECOND: u64 = 64 << 10;
 
-/// A file as it is on disk: text in rows, or gzip of it.
-#[derive(ToSchema)]
-#[schema(value_type = String, format = Binary)]
-#[expect(dead_code, reason = "only the spec reads it")]
-pub(super) struct Upload(Vec<u8>);
+/// No gzip stream grows by more than this.
+pub(super) const MOST_GZIP_RATIO: usize = 1032;
 
 pub(super) struct Body {
     pub bytes: Vec<u8>,
@@ -32,11 +31,14 @@ pub(super) struct Body {
 }
 
 impl Body {
-    /// Roughly the nanoseconds that it takes to read as a file.
-    pub fn file_work(&self) -> u64 {
-        const GZIP: [u8; 2] = [0x1f, 0x8b];
-        let expansion = if self.bytes.starts_with(&GZIP) { 1000 } else { 1 };
-        100 * expansion * self.bytes.len() as u64
+    /// Counts `bytes` against the budget: the body, and what it is about to be turned into.
+    pub fn reserve(&mut self, bytes: usize, app: &Service) -> Result<()> {
+        if self.bytes.len().max(bytes / 64) <= FREE_BYTES {
+            return Ok(());
+        }
+        // Whatever is within the limits must fit when it comes alone.
+        let bytes = bytes.min(app.transit.max() / 2);
+        self.memory.get_or_insert_with(|| app.transit.overdraw(0)).grow_to(bytes)
     }
 
     /// Frees the bytes. What was made of them goes on counting, as long as the lease lives.
@@ -49,11 +51,38 @@ impl Body {
         if len > app.max_body {
             return Err(too_large(&format!("{len} bytes or more"), app));
         }
-        if len > FREE_BYTES {
-            self.memory.get_or_insert_with(|| app.transit.overdraw(0)).grow_to(len)?;
-        }
         self.bytes.extend_from_slice(data);
-        Ok(())
+        self.reserve(len, app)
+    }
+
+    async fn receive(mut frames: axum::body::Body, app: &Service) -> Result<Self> {
+        let (start, mut body) = (Instant::now(), Self { bytes: Vec::new(), memory: None });
+        let mut last = start;
+        loop {
+            let earned = Duration::from_secs(body.bytes.len() as u64 / BYTES_PER_SECOND);
+            match timeout_at(last.min(start + earned) + app.body_timeout, frames.frame()).await {
+                Ok(Some(Ok(frame))) => {
+                    body.append(frame.data_ref().map_or(&[], |data| data), app)?;
+                }
+                Ok(Some(Err(error))) => return Err(broken(&error)),
+                Ok(None) => return Ok(body),
+                Err(_) => return Err(too_slow(app)),
+            }
+            last = Instant::now();
+        }
+    }
+
+    /// Not left to tower-http, which stops without a word after the first of several gzip members,
+    /// and would inflate on the runtime's threads.
+    fn inflate(mut self, app: &Service) -> Result<Self> {
+        let packed = std::mem::take(&mut self.bytes);
+        let (mut gzip, mut buffer) = (MultiGzDecoder::new(&packed[..]), vec![0; 64 << 10]);
+        loop {
+            match gzip.read(&mut buffer).map_err(|error| broken(&error))? {
+                0 => return Ok(self),
+                read => self.append(&buffer[..read], app)?,
+            }
+        }
     }
 }
 
@@ -61,46 +90,31 @@ impl FromRequest<App> for Body {
     type Rejection = Error;
 
     async fn from_request(request: Request, app: &App) -> Result<Self> {
-        // The decompression layer takes away the header of an encoding that it knows.
-        if let Some(encoding) = request.headers().get(CONTENT_ENCODING).filter(|&e| e != "identity")
+        let is_gzip = is_gzip(request.headers())?;
+        if let Some(length) =
+            request.body().size_hint().exact().filter(|&len| len > app.max_body as u64)
         {
-            let encoding = quote(&String::from_utf8_lossy(encoding.as_bytes()));
-            let detail =
-                format!("the Content-Encoding {encoding} is not supported; use gzip or none");
-            return Err(Error::new(Cause::UnsupportedEncoding, detail));
+            return Err(too_large(&format!("{length} bytes"), app));
         }
-        let (start, mut frames) = (Instant::now(), request.into_body());
-        let mut body = Self { bytes: Vec::new(), memory: None };
-        let mut last = start;
-        loop {
-            let earned = Duration::from_secs(body.bytes.len() as u64 / BYTES_PER_SECOND);
-            let deadline = last.min(start + earned) + app.body_timeout;
-            match timeout_at(deadline, frames.frame()).await {
-                Ok(Some(Ok(frame))) => {
-                    body.append(frame.data_ref().map_or(&[], |data| data), app)?
-                }
-                Ok(Some(Err(error))) => return Err(broken(&error, app)),
-                Ok(None) => return Ok(body),
-                Err(_) => return Err(too_slow(app)),
-            }
-            if body.memory.is_some() {
-                // Gzip can yield megabytes without touching the socket.
-                tokio::task::coop::consume_budget().await;
-            }
-            last = Instant::now();
+        let body = Self::receive(request.into_body(), app).await?;
+        if !is_gzip {
+            return Ok(body);
         }
+        let most = (MOST_GZIP_RATIO * body.bytes.len()).min(app.max_body);
+        app.compute.run(most as u64, |_| body.inflate(app)).await
     }
 }
 
-/// Refuses a declared length before any of the body is read.
-pub(super) fn check_length(headers: &HeaderMap, app: &Service) -> Result<()> {
-    let length =
-        headers.get(CONTENT_LENGTH).and_then(|value| value.to_str().ok()?.parse::<u64>().ok());
-    match length {
-        Some(length) if length > app.max_body as u64 => {
-            Err(too_large(&format!("{length} bytes"), app))
+fn is_gzip(headers: &HeaderMap) -> Result<bool> {
+    let Some(value) = headers.get(CONTENT_ENCODING) else { return Ok(false) };
+    match String::from_utf8_lossy(value.as_bytes()).to_ascii_lowercase().as_str() {
+        "gzip" | "x-gzip" => Ok(true),
+        "identity" | "" => Ok(false),
+        other => {
+            let detail =
+                format!("the Content-Encoding {} is not supported; use gzip or none", quote(other));
+            Err(Error::new(Cause::UnsupportedEncoding, detail))
         }
-        _ => Ok(()),
     }
 }
 
@@ -121,11 +135,7 @@ fn too_slow(app: &Service) -> Error {
     Error::new(Cause::BodyTimeout, detail)
 }
 
-fn broken(error: &axum::Error, app: &Service) -> Error {
-    let mut causes = std::iter::successors(Some(error as &dyn std::error::Error), |e| e.source());
-    if causes.any(<dyn std::error::Error>::is::<LengthLimitError>) {
-        return too_large("more bytes", app);
-    }
+fn broken(error: &dyn std::error::Error) -> Error {
     let detail =
         format!("the body cannot be read: {error}; check its length and its Content-Encoding");
     Error::new(Cause::InvalidBody, detail)

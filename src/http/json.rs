@@ -22,6 +22,9 @@ const MEASURED_BYTES: usize = 1 << 20;
 
 /// The body of a JSON route.
 pub(super) trait JsonBody: DeserializeOwned + Send {
+    /// The memory that an item of its arrays takes while the call waits or runs.
+    const ITEM_BYTES: usize = 32;
+
     /// The array fields that have a limit.
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)>;
 
@@ -38,10 +41,13 @@ impl<T: JsonBody> FromRequest<App> for Json<T> {
     type Rejection = Error;
 
     async fn from_request(request: Request, app: &App) -> Result<Self> {
-        let body = Body::from_request(request, app).await?;
-        let value =
-            app.compute.run(20 * body.bytes.len() as u64, |_| parse(&body.bytes, app.limits));
-        Ok(Self(value.await?, body.into_lease()))
+        let mut body = Body::from_request(request, app).await?;
+        let work = 20 * body.bytes.len() as u64;
+        let read = |_| {
+            body.reserve(body.bytes.len() + T::ITEM_BYTES * most_items(&body.bytes), app)?;
+            Ok(Self(parse(&body.bytes, app.limits)?, body.into_lease()))
+        };
+        app.compute.run(work, read).await
     }
 }
 
@@ -52,7 +58,7 @@ fn parse<T: JsonBody>(bytes: &[u8], limits: Limits) -> Result<T> {
         check_syntax(json)?;
         return Err(Error::field(
             "",
-            "the body is not a JSON object; send one, such as {\"n\": 5}",
+            "the body is not a JSON object; send one, with the fields that /docs lists for this route",
         ));
     }
     if json.len() > MEASURED_BYTES {
@@ -90,9 +96,13 @@ fn check_syntax(json: &str) -> Result<()> {
     })
 }
 
+fn most_items(json: &[u8]) -> usize {
+    memchr::memchr_iter(b',', json).count() + 1
+}
+
 /// Refuses a long array before it is turned into values that are several times its size.
 fn check_lengths(json: &str, limits: &[(&'static str, Limit)]) -> Result<()> {
-    let most_items = memchr::memchr_iter(b',', json.as_bytes()).count() + 1;
+    let most_items = most_items(json.as_bytes());
     if limits.iter().all(|(_, limit)| most_items <= limit.max) {
         return Ok(());
     }
@@ -111,9 +121,9 @@ impl<'de> Visitor<'de> for Lengths<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
         let mut verdict = Ok(());
         while let Some((name, value)) = fields.next_entry::<String, &RawValue>()? {
-            let commas = || memchr::memchr_iter(b',', value.get().as_bytes()).count();
+            let most_items = || most_items(value.get().as_bytes());
             let limit =
-                self.0.iter().find(|(field, limit)| *field == name && commas() >= limit.max);
+                self.0.iter().find(|(field, limit)| *field == name && most_items() > limit.max);
             if let Some((_, limit)) = limit {
                 // A vector of a type without size holds nothing but its length.
                 let items: Vec<IgnoredAny> =
@@ -150,10 +160,29 @@ fn wrong(error: &serde_path_to_error::Error<serde_json::Error>) -> Error {
         Cause::InvalidField
     };
     let pointer = path.iter().flat_map(|segment| ["/", segment]).collect::<String>();
-    let message =
-        message.replace("expected f64", "expected a number").replace("a sequence", "an array");
+    let message = in_json_terms(message);
     let place = if pointer.is_empty() { "the body" } else { &pointer };
     Error::new(cause, format!("{place}: {}", shorten(&message))).at(pointer)
+}
+
+/// The parser speaks of Rust's types.
+fn in_json_terms(message: &str) -> String {
+    const TERMS: [(&str, &str); 9] = [
+        ("expected f64", "expected a number"),
+        ("expected u64", "expected a whole number from 0"),
+        ("expected u32", "expected a whole number from 0"),
+        ("expected usize", "expected a whole number from 0"),
+        ("expected value", "expected a name, as a string"),
+        ("expected a sequence", "expected an array"),
+        ("type: sequence", "type: array"),
+        ("type: map", "type: object"),
+        ("number out of range", "the number is out of range; use one below 1e308"),
+    ];
+    let message = match message.rsplit_once("expected struct ") {
+        Some((found, _)) => format!("{found}expected an object"),
+        None => message.into(),
+    };
+    TERMS.iter().fold(message, |message, (rust, json)| message.replace(rust, json))
 }
 
 /// The parser quotes whole values, which may be megabytes. The advice is at the end.

@@ -14,6 +14,7 @@ mod server;
 mod spec;
 mod stack;
 mod tree_view;
+mod upload;
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -135,7 +135,7 @@ impl<S: Send + Sync> FromRequestParts<S> for SessionId {
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
         let given = Path::<String>::from_request_parts(parts, state).await.map(|path| path.0);
-        let given = given.unwrap_or_default();
+        let given = given.unwrap_or_else(|_| char::REPLACEMENT_CHARACTER.into());
         let invalid = |expected| {
             Error::new(Cause::InvalidId, format!("the id is {}; {expected}", quote(&given)))
         };
@@ -148,7 +148,7 @@ impl<S: Send + Sync> FromRequestParts<S> for SessionId {
 pub(super) struct RetryKey {
     /// Makes a retry safe: 1 to 255 printable ASCII characters, quoted or bare. A repeat applies
     /// nothing and gets the first reply. Keys are kept for 24 hours by default.
-    #[param(rename = "Idempotency-Key", nullable = false)]
+    #[param(rename = "Idempotency-Key", min_length = 1, nullable = false)]
     pub key: Option<String>,
 }
 
@@ -178,18 +178,25 @@ impl<S: Sync> FromRequestParts<S> for RetryKey {
 pub(super) struct FileOptions {
     /// The column of the keys: its name, or its number from 1.
     key_column: Option<String>,
-    /// In a distribution, the column of the weights: its name, or its number from 1.
-    weight_column: Option<String>,
     /// `comma`, `semicolon`, `tab`, `space`, `none`, or a punctuation mark.
     delimiter: Option<String>,
     /// Whether the first row names the columns.
     header: Option<bool>,
     /// The encoding, such as `utf-8`, `utf-16le` or `windows-1252`.
     encoding: Option<String>,
-    /// The decimal mark of weights: `point` or `comma`.
-    decimal: Option<String>,
     /// How keys are read: `integer` or `string`.
     key_type: Option<String>,
+}
+
+/// The [`Overrides`] that only a distribution has.
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+#[expect(dead_code, reason = "only the spec reads it")]
+pub(super) struct WeightOptions {
+    /// The column of the weights: its name, or its number from 1.
+    weight_column: Option<String>,
+    /// The decimal mark of weights: `point` or `comma`.
+    decimal: Option<String>,
 }
 
 impl Group for Overrides {

@@ -30,6 +30,8 @@ pub(super) struct Problem {
     /// The value at fault and the way out, for people.
     detail: String,
     /// The cause, for programs. A code never changes its meaning; new ones may be added.
+    /// `docs/api.md` lists them; among them are `invalid_json`, `session_not_found`,
+    /// `unknown_key`, `ambiguous_file`, `limit_exceeded` and `store_unavailable`.
     #[schema(value_type = String)]
     code: Cause,
     /// The JSON pointer of the field at fault.

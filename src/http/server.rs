@@ -1,5 +1,7 @@
 //! The accept loop: timeouts, a bound on connections, and a clean stop.
 
+use std::io;
+use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,7 +10,7 @@ use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use tokio::io::AsyncWriteExt;
-use tokio::net::{TcpListener, TcpStream};
+use tokio::net::{TcpListener, TcpSocket, TcpStream, lookup_host};
 use tokio::sync::{Semaphore, watch};
 use tokio::time::{sleep, timeout};
 use tokio_io_timeout::TimeoutStream;
@@ -24,6 +26,9 @@ const LINGER: Duration = Duration::from_secs(2);
 /// A connection's buffer, which also bounds a request's headers.
 const BUFFER_BYTES: usize = 128 << 10;
 
+/// Connections that may wait to be accepted. With the usual 128, a burst loses some for a second.
+const BACKLOG: u32 = 4096;
+
 pub(crate) struct Server {
     pub service: Service,
     /// It also closes a connection that stays idle.
@@ -32,6 +37,20 @@ pub(crate) struct Server {
 }
 
 impl Server {
+    /// Listens on the first address that `address` resolves to and that can be bound.
+    pub async fn listen(address: &str) -> io::Result<TcpListener> {
+        let bind = |address: SocketAddr| {
+            let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+            socket.set_reuseaddr(cfg!(unix))?;
+            socket.bind(address)?;
+            socket.listen(BACKLOG)
+        };
+        let no_address = Err(io::ErrorKind::AddrNotAvailable.into());
+        lookup_host(address)
+            .await?
+            .fold(no_address, |so_far, address| so_far.or_else(|_| bind(address)))
+    }
+
     /// Serves until `stop`, then lets the calls under way finish.
     pub async fn run(self, listener: TcpListener, stop: impl Future<Output = ()>) {
         let write_timeout = self.service.body_timeout;

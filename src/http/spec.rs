@@ -2,7 +2,7 @@
 
 use utoipa::OpenApi;
 use utoipa::PartialSchema;
-use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
+use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityRequirement, SecurityScheme};
 use utoipa::openapi::{Content, HeaderBuilder, Ref, ResponseBuilder, path::Operation};
 
 use super::problem::{PROBLEM_JSON, Problem};
@@ -34,7 +34,10 @@ struct Document;
 pub(crate) fn openapi_json() -> String {
     let mut document = Document::openapi().merge_from(routes::all().into_openapi());
     document.info.contact = None;
-    let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
+    let bearer = HttpBuilder::new()
+        .scheme(HttpAuthScheme::Bearer)
+        .description(Some("The server's `--token`, if it has one."));
+    let bearer = SecurityScheme::Http(bearer.build());
     document.components.get_or_insert_default().add_security_scheme("token", bearer);
     // The token is needed only where the server was given one.
     let with_token = SecurityRequirement::new("token", [""; 0]);
@@ -58,11 +61,8 @@ fn add_errors(path: &str, operation: &mut Operation) {
         ("413", has_body, "The body is past its limit, before or after decompression."),
         ("415", has_body, "The `Content-Encoding` is not gzip."),
         ("422", is_api, "Well-formed but wrong, or past a limit of size or time. Nothing changed."),
-        (
-            "503",
-            is_api || path == "/readyz",
-            "Out of memory budget or compute slots, or the store is down.",
-        ),
+        ("503", is_api, "Out of memory budget or compute slots, or the store is down."),
+        ("503", path == "/readyz", "The store is down."),
     ];
     for (status, _, description) in errors.into_iter().filter(|&(_, applies, _)| applies) {
         let problem = Content::new(Some(Ref::from_schema_name("Problem")));

@@ -4,9 +4,9 @@ use std::any::Any;
 use std::convert::Infallible;
 use std::time::Instant;
 
-use axum::body::{Body, Bytes, HttpBody};
+use axum::body::{Bytes, HttpBody};
 use axum::extract::{MatchedPath, Request, State};
-use axum::http::header::X_CONTENT_TYPE_OPTIONS;
+use axum::http::header::{ACCEPT_ENCODING, X_CONTENT_TYPE_OPTIONS};
 use axum::http::{HeaderValue, Method, Uri};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
@@ -14,11 +14,10 @@ use tower::{Service, ServiceBuilder};
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::predicate::SizeAbove;
 use tower_http::compression::{CompressionLayer, CompressionLevel};
-use tower_http::decompression::RequestDecompressionLayer;
 use tower_http::request_id::{MakeRequestUuid, PropagateRequestIdLayer, SetRequestIdLayer};
 use tower_http::trace::TraceLayer;
 
-use super::{App, body, pages, routes};
+use super::{App, pages, routes};
 use crate::error::{Cause, Error, quote};
 
 /// Smaller replies fit one packet as they are.
@@ -36,8 +35,7 @@ pub(super) fn service(
 + use<> {
     let inner = ServiceBuilder::new()
         .layer(from_fn_with_state(app.clone(), admit))
-        .layer(CatchPanicLayer::custom(panicked))
-        .layer(RequestDecompressionLayer::new().pass_through_unaccepted(true));
+        .layer(CatchPanicLayer::custom(panicked));
     let mut router = (routes::all().split_for_parts().0)
         .merge(pages::all())
         .fallback(no_route)
@@ -58,8 +56,23 @@ pub(super) fn service(
                 .on_eos(()),
         )
         .layer(PropagateRequestIdLayer::x_request_id())
+        .map_request(accept_plain)
         .layer(compression.compress_when(SizeAbove::new(COMPRESSED_FROM)))
         .service(router)
+}
+
+/// The compression layer turns a reply into a 406 if the client rules out plain text, even though
+/// the batch was applied. So it hears only whether gzip is welcome.
+fn accept_plain<B>(mut request: Request<B>) -> Request<B> {
+    let accepted = request.headers_mut().remove(ACCEPT_ENCODING);
+    let is_gzip = |item: &str| {
+        let (name, quality) = item.split_once(';').unwrap_or((item, "q=1"));
+        name.trim().eq_ignore_ascii_case("gzip") && quality.contains(|c| matches!(c, '1'..='9'))
+    };
+    if accepted.is_some_and(|value| value.to_str().is_ok_and(|list| list.split(',').any(is_gzip))) {
+        request.headers_mut().insert(ACCEPT_ENCODING, HeaderValue::from_static("gzip"));
+    }
+    request
 }
 
 /// Headers and the query stay out of the log, and what users wrote is escaped.
@@ -69,19 +82,15 @@ fn span<B>(request: &Request<B>) -> tracing::Span {
     tracing::info_span!("call", method = request.method().as_str(), path, id)
 }
 
-/// Guards `/v1`, bounds the body as it is on the wire, and counts the call.
+/// Guards `/v1`, and counts the call.
 async fn admit(State(app): State<App>, request: Request, next: Next) -> Response {
     let (start, method) = (Instant::now(), request.method().clone());
     let route = request.extensions().get::<MatchedPath>().cloned();
     let is_guarded = request.uri().path().starts_with("/v1");
     let allowed = if is_guarded { app.guard.check(request.headers()) } else { Ok(()) };
-    let mut response = match allowed.and_then(|()| body::check_length(request.headers(), &app)) {
+    let mut response = match allowed {
+        Ok(()) => next.run(request).await,
         Err(error) => error.into_response(),
-        Ok(()) if request.body().size_hint().exact().is_some() => next.run(request).await,
-        Ok(()) => {
-            let limited = |body| Body::new(http_body_util::Limited::new(body, app.max_body));
-            next.run(request.map(limited)).await
-        }
     };
     response.headers_mut().insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     app.metrics.observe(

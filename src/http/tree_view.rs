@@ -43,15 +43,18 @@ impl Group for TreeOptions {
     {"key": 3, "depth": 1, "left": 2, "right": 4},
     {"key": 4, "depth": 2, "right": 5}, {"key": 5, "depth": 3}]}))]
 pub(super) struct TreeView<'a> {
+    /// The key at depth 1.
     root: Key<'a>,
     /// The greatest depth.
     height: u32,
     /// The nodes in key order.
     #[schema(value_type = Vec<Node>)]
     nodes: Rows<'a, Node<'a>>,
+    /// With `?matchings=true`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     matchings: Option<Matchings<'a>>,
+    /// With `?nested=true`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     nested: Option<NestedNode<'a>>,

@@ -4,6 +4,7 @@
 
 mod batch;
 mod blueprint;
+mod loading;
 mod map;
 mod records;
 mod resident;
@@ -22,8 +23,7 @@ pub(crate) use batch::{Batch, Served};
 pub(crate) use blueprint::Blueprint;
 use map::{Held, Map};
 pub(crate) use records::Idempotency;
-use records::{damaged, from_json};
-use resident::Backlog;
+use records::from_json;
 pub(crate) use resident::Session;
 pub(crate) use snapshot::Snapshot;
 pub(crate) use summary::Summary;
@@ -32,8 +32,8 @@ use uuid::Uuid;
 use crate::budget::{Budget, Lease};
 use crate::compute::Compute;
 use crate::error::{Cause, Error, Result};
-use crate::limits::{Deadline, Limits};
-use crate::store::{Reach, Records, Store};
+use crate::limits::Limits;
+use crate::store::{Reach, Store};
 
 pub(crate) struct Sessions {
     map: Map,
@@ -170,48 +170,6 @@ impl Sessions {
                 return Ok(());
             }
         }
-    }
-
-    /// Brings the held session up to the store's version, loading it if need be.
-    async fn catch_up(&self, held: &mut Held) -> Result<()> {
-        let (id, known) = (held.id, held.get().map_or(0, |session| session.version));
-        let mut records = self.store.load(id, known).await?;
-        // The store went back in time: it was restored from a backup.
-        if records.as_ref().is_some_and(|records| records.version < known) {
-            records = self.store.load(id, 0).await?;
-        }
-        let Some(Records { version, checkpoint, batches }) = records else {
-            held.take();
-            return Err(not_found(id));
-        };
-        if let Some(checkpoint) = checkpoint {
-            held.take();
-            let mut session = self.restore(id, &checkpoint).await?;
-            // It stays in doubt if this call is refused or dropped before the replay.
-            (session.version, session.in_doubt) = (version - batches.len() as u64, true);
-            held.put(session);
-        }
-        let session = held.get_mut().ok_or_else(|| damaged("its checkpoint is missing"))?;
-        if !batches.is_empty() {
-            let work = session.live.work(batches.iter().map(Vec::len).sum());
-            self.compute.run(work, |_| session.replay(&batches)).await?;
-        }
-        session.in_doubt = false;
-        Ok(())
-    }
-
-    async fn restore(&self, id: Uuid, checkpoint: &[u8]) -> Result<Session> {
-        let read = |_| {
-            Snapshot::check_format(checkpoint)?;
-            from_json::<Snapshot>(checkpoint)?.blueprint(Limits::NONE).map_err(damaged)
-        };
-        let blueprint = self.compute.run(30 * checkpoint.len() as u64, read).await?;
-        let (memory, work) = (self.reserve(blueprint.footprint())?, blueprint.work());
-        let build = |_| blueprint.build(Limits::NONE, Deadline::NEVER).map_err(damaged);
-        let (keys, live) = self.compute.run(work, build).await?;
-        let mut session = Session::new(id, keys, live, memory);
-        session.backlog = Backlog::after_checkpoint(checkpoint.len());
-        Ok(session)
     }
 
     /// Sets memory aside. With a durable store, idle sessions make room.

@@ -29,6 +29,12 @@ pub(super) fn from_postcard<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     postcard::from_bytes(bytes).map_err(damaged)
 }
 
+/// The digest of a history, from that of the records before `record`.
+pub(super) fn chain(before: u64, record: &[u8]) -> u64 {
+    let hash = blake3::Hasher::new().update(&before.to_le_bytes()).update(record).finalize();
+    u64::from_le_bytes(std::array::from_fn(|at| hash.as_bytes()[at]))
+}
+
 pub(super) fn damaged(fault: impl std::fmt::Display) -> Error {
     let detail = format!("a stored record is damaged ({fault}); restore the store from a backup");
     Error::new(Cause::Internal, detail)

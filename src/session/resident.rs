@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use uuid::Uuid;
 
-use super::records::{damaged, from_postcard, to_json, to_postcard};
+use super::records::{chain, damaged, from_postcard, to_json, to_postcard};
 use super::{Snapshot, Summary};
 use crate::adaptive::{Keep, LiveTree};
 use crate::budget::Lease;
@@ -41,15 +41,19 @@ pub(super) struct Backlog {
     checkpoint_bytes: usize,
     bytes: usize,
     time: Duration,
+    /// Of the checkpoint and each batch in turn, so it tells two histories of one length apart.
+    pub digest: u64,
 }
 
 impl Backlog {
-    pub fn after_checkpoint(bytes: usize) -> Self {
-        Self { checkpoint_bytes: bytes, ..Self::default() }
+    pub fn after_checkpoint(record: &[u8]) -> Self {
+        Self { checkpoint_bytes: record.len(), digest: chain(0, record), ..Self::default() }
     }
 
     fn add(self, record: &[u8], time: Duration) -> Self {
-        Self { bytes: self.bytes + BATCH_OVERHEAD + record.len(), time: self.time + time, ..self }
+        let (bytes, digest) =
+            (self.bytes + BATCH_OVERHEAD + record.len(), chain(self.digest, record));
+        Self { bytes, time: self.time + time, digest, ..self }
     }
 
     /// A checkpoint is due once the batches outweigh it. So checkpoints at most double what is
@@ -104,12 +108,23 @@ impl Session {
         let is_checkpoint = logged.is_none();
         let (record, backlog) = logged.unwrap_or_else(|| {
             let record = to_json(&self.snapshot()).into_bytes();
-            let backlog = Backlog::after_checkpoint(record.len());
+            let backlog = Backlog::after_checkpoint(&record);
             (record, backlog)
         });
         self.summary.totals = self.live.totals();
         let (id, version, summary) = (self.summary.id, self.version + 1, to_json(&self.summary));
-        (Write { id, version, summary, record, is_checkpoint, receipt: None }, backlog)
+        (
+            Write {
+                id,
+                version,
+                digest: backlog.digest,
+                summary,
+                record,
+                is_checkpoint,
+                receipt: None,
+            },
+            backlog,
+        )
     }
 
     /// Applies stored batches. They were accepted once, so no limit holds.

@@ -66,7 +66,12 @@ impl Snapshot {
         serde_json::from_slice(json).map_or(Ok(()), |Versioned { version }| check_version(version))
     }
 
-    pub fn blueprint(self, limits: Limits) -> Result<Blueprint> {
+    pub fn import(self, limits: Limits) -> Result<Blueprint> {
+        self.state.check_room().map_err(|error| error.at("/state"))?;
+        self.blueprint(limits)
+    }
+
+    pub(super) fn blueprint(self, limits: Limits) -> Result<Blueprint> {
         let Self { version, n, keys, alpha, policy, smoothing, window, builder, state } = self;
         check_version(version)?;
         let alpha = Alpha::new(alpha).map_err(|error| error.at("/alpha"))?;

@@ -5,16 +5,18 @@ mod plan;
 mod working_set;
 mod workload;
 
+use std::num::NonZero;
+
 use baselines::{Rotating, serve_fixed};
 pub(crate) use plan::{Plan, PolicySpec, SimulationPolicy};
-use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
-use rayon::prelude::IndexedParallelIterator;
+use rayon::iter::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde::Serialize;
 use utoipa::ToSchema;
 pub(crate) use workload::Workload;
 
 use crate::adaptive::{Alpha, Keep, LiveTree, Policy, Tally, Totals};
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::keys::Rank;
 use crate::limits::{Deadline, Limits};
 use crate::tree::{Builder, StaticCost, balanced, best_static, best_static_work};
@@ -124,7 +126,7 @@ impl Plan {
             .runs()
             .into_iter()
             .map(|run| per_request(run).saturating_mul((requests + n / 10) as u64));
-        // Never inline, since it waits for the thread pool.
+        // Never inline, since it waits for other threads.
         runs.fold(best_static_work(n, requests as u64, limits), u64::saturating_add).max(10_000_000)
     }
 
@@ -132,6 +134,14 @@ impl Plan {
     pub fn passes(&self) -> usize {
         self.runs().len()
     }
+}
+
+/// In a shared pool, a small simulation would wait for a large one to end.
+fn own_pool(jobs: usize) -> Result<ThreadPool> {
+    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+    ThreadPoolBuilder::new().num_threads(cores.min(jobs)).build().map_err(|error| {
+        Error::new(Cause::Overloaded, format!("cannot start a thread: {error}; try again shortly"))
+    })
 }
 
 impl Simulator<'_> {
@@ -148,7 +158,7 @@ impl Simulator<'_> {
         }
         let points = m.min(CURVE_POINTS);
         let ends: Vec<usize> = (1..=points).map(|point| m * point / points).collect();
-        let (curves, (best, working_set_bound)) = rayon::join(
+        let (curves, (best, working_set_bound)) = own_pool(runs.len() + 2)?.join(
             || runs.par_iter().with_max_len(1).map(|&run| self.play(run, &ends)).collect(),
             || {
                 rayon::join(

@@ -43,7 +43,7 @@ impl SimulationPolicy {
 
 /// A policy with its options.
 #[derive(Clone, Debug, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "an object such as {\"policy\": \"splay\"}")]
 pub(crate) struct PolicySpec {
     policy: SimulationPolicy,
     /// The name of its rows; if absent, the policy's name with its options.

@@ -119,7 +119,9 @@ impl Workload {
         let (n, exponent) = (self.n, self.exponent.unwrap_or(1.0));
         let mut shares: Vec<f64> = (1..=n).map(|k| libm::pow(k as f64, -exponent)).collect();
         let scale = n as f64 / shares.iter().sum::<f64>();
-        shares.iter_mut().for_each(|share| *share *= scale);
+        for share in &mut shares {
+            *share *= scale;
+        }
         let mut keys: Vec<Rank> = (0..n as Rank).collect();
         (0..n).for_each(|at| keys.swap(at, at + dice.below(n - at)));
 
@@ -199,7 +201,10 @@ mod tests {
             let json = format!(r#"{{"kind": "{kind}", "n": 777, "requests": 12000, "seed": 5}}"#);
             trace(&json).iter().fold(0u32, |sum, &rank| sum.wrapping_mul(31).wrapping_add(rank))
         });
-        assert_eq!(digests, [0; 5]);
+        assert_eq!(
+            digests,
+            [650_937_129, 4_020_913_512, 3_783_344_140, 2_579_939_840, 4_020_469_800]
+        );
     }
 
     #[test]

@@ -42,6 +42,8 @@ pub(crate) struct Write {
     pub id: Uuid,
     /// 1 creates the session.
     pub version: u64,
+    /// A digest of the session's records, this one included.
+    pub digest: u64,
     /// What a listing shows.
     pub summary: String,
     pub record: Vec<u8>,
@@ -63,6 +65,7 @@ pub(crate) struct Receipt {
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Records {
     pub version: u64,
+    pub digest: u64,
     /// Present if it is newer than the version asked for.
     pub checkpoint: Option<Vec<u8>>,
     pub batches: Vec<Vec<u8>>,
@@ -113,12 +116,13 @@ pub(crate) trait Store: Send + Sync {
 pub(crate) async fn open(location: &str, memory: &Arc<Budget>) -> Result<Arc<dyn Store>> {
     Ok(match location.split_once("://") {
         None if location == "memory" => Arc::new(memory::Memory::new(memory.clone())),
-        None => Arc::new(embedded::Embedded::open(PathBuf::from(location))?),
+        None if !location.contains("password=") => {
+            Arc::new(embedded::Embedded::open(PathBuf::from(location))?)
+        }
         Some(("postgres" | "postgresql", _)) => Arc::new(postgres::Postgres::open(location).await?),
         // The rest of a URL may hold a password.
-        Some(_) => {
-            let detail =
-                "--store is a URL of another kind; use `memory`, a folder, or postgres://…";
+        _ => {
+            let detail = "--store names a database in a form that is not supported; use `memory`, a folder, or postgres://…";
             return Err(Error::new(Cause::InvalidField, detail));
         }
     })

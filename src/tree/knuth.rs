@@ -132,6 +132,7 @@ impl<C: Cell> Table<C> {
         let cost = |start: usize, end: usize| self.costs[self.rows[start] + end].cost();
         let subtrees = |root: usize| cost(start, root) + cost(root + 1, end);
         let mut best = (subtrees(first), first);
+        #[expect(clippy::range_plus_one, reason = "an inclusive range makes a slower loop")]
         for root in first + 1..last + 1 {
             let cost = subtrees(root);
             best = std::hint::select_unpredictable(cost < best.0, (cost, root), best);

@@ -7,6 +7,8 @@ mod links;
 mod mehlhorn;
 pub(crate) mod near_optimal;
 pub(crate) mod prefix_tree;
+#[cfg(test)]
+mod tests;
 
 pub use builder::Builder;
 pub(crate) use builder::{Built, StaticCost, best_static, best_static_work};

@@ -1,6 +1,6 @@
 //! A tree close to the optimum in O(n log n): Knuth's algorithm on a coarse view of each range.
 //!
-//! A few dozen keys that cut a range into even weights stand for it, and the keys between them
+//! A few dozen keys that cut a range into about even weights stand for it, and the keys between them
 //! count as gaps. Of the optimal tree on that view only the top is kept, where the view is fine
 //! enough. The ranges below get views of their own, until a view holds all its keys.
 
@@ -93,7 +93,27 @@ impl Line {
         Ok(depths)
     }
 
-    /// Halves the heaviest part, again and again. A heavy key cannot hide: it covers a middle.
+    /// The key of `start..end` that promises most as a root. It gains in proportion to its
+    /// weight, and loses with the square of its distance from the middle.
+    fn best_key(&self, start: usize, end: usize) -> usize {
+        let (from, to) = (self.before[start], self.after[end]);
+        let (middle, reach, penalty) = (from + to, (to - from) / 2, 0.25 / (to - from) as f64);
+        let score = |key: usize| {
+            let off = self.midpoints[key].abs_diff(middle) as f64;
+            (self.before[key + 1] - self.after[key]) as f64 - penalty * off * off
+        };
+        let central = start + nearest(&self.midpoints[start..end], middle);
+        let is_near = |&key: &usize| self.midpoints[key].abs_diff(middle) <= reach;
+        let others = (start..central)
+            .rev()
+            .take_while(is_near)
+            .chain((central + 1..end).take_while(is_near));
+        let better =
+            |best: (usize, f64), key| if score(key) > best.1 { (key, score(key)) } else { best };
+        others.fold((central, score(central)), better).0
+    }
+
+    /// Splits the heaviest part at its best key, again and again.
     fn choose_view(&self, start: usize, end: usize, size: usize, view: &mut Vec<usize>) {
         view.clear();
         if end - start <= size {
@@ -105,8 +125,7 @@ impl Line {
         while view.len() < size
             && let Some((_, start, end)) = parts.pop()
         {
-            let middle = self.before[start] + self.after[end];
-            let key = start + nearest(&self.midpoints[start..end], middle);
+            let key = self.best_key(start, end);
             view.push(key);
             let halves = [part(start, key), part(key + 1, end)];
             parts.extend(halves.into_iter().filter(|&(_, start, end)| start < end));

@@ -102,7 +102,9 @@ impl Weights {
 pub(crate) fn prefix_sums(weights: &[u128]) -> Vec<u128> {
     let mut sums = Vec::with_capacity(weights.len() + 1);
     sums.push(0);
-    weights.iter().for_each(|weight| sums.push(sums[sums.len() - 1] + weight));
+    for weight in weights {
+        sums.push(sums[sums.len() - 1] + weight);
+    }
     sums
 }
 

@@ -19,20 +19,18 @@ use crate::keys::Rank;
 use crate::limits::Deadline;
 use crate::tree::Tree;
 
-pub fn knob(i: usize) -> f64 {
-    static K: std::sync::OnceLock<Vec<f64>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        std::env::var("K")
-            .unwrap_or("8,30,2,1,1,1,0,0".into())
-            .split(',')
-            .map(|x| x.parse().unwrap())
-            .collect()
-    })[i]
-}
-
 /// Blocks are this long, or four times as long, and so on up to `LONGEST_BLOCK`.
-const SHORTEST_BLOCK: u64 = 16;
+const SHORTEST_BLOCK: u64 = 4;
 pub(super) const LONGEST_BLOCK: u64 = 1 << 20;
+
+/// The settled expert gets a new candidate when the requests have grown by one part in this.
+const REFRESH_GROWTH: u64 = 8;
+const LEAST_REFRESH: u64 = 16;
+
+/// A lead must pass this many α, so that it is more than the followed expert's last change and
+/// the way there and back; and this many levels besides, so that it is more than luck.
+const LEAD_PRICES: u64 = 3;
+const LEAD_LEVELS: u64 = 256;
 
 /// Sums of costs stay far from overflow below this.
 const MOST_COST: u64 = 1 << 60;
@@ -103,7 +101,7 @@ impl CostAware {
             scales: vec![expert.clone(); policy.blocks.len()],
             settled: expert,
             candidate: tree,
-            refresh_at: SHORTEST_BLOCK,
+            refresh_at: LEAST_REFRESH,
             following: None,
         };
         Ok(policy)
@@ -221,8 +219,8 @@ impl CostAware {
 
         let proposed = experts.candidate.depth(n, rank);
         let mut paid = u64::from(settled);
-        let price = (self.price as f64 * knob(5)) as u64 + knob(6) as u64;
-        if experts.settled.weigh(paid, proposed.into(), price) {
+
+        if experts.settled.weigh(paid, proposed.into(), self.price) {
             experts.settled.tree = experts.candidate.clone();
             paid += self.price;
             if experts.following.is_none() {
@@ -232,12 +230,12 @@ impl CostAware {
         experts.settled.compare(paid);
         if self.time >= experts.refresh_at {
             self.experts.candidate = self.predict_from_all(deadline)?;
-            self.experts.refresh_at = self.time + SHORTEST_BLOCK.max(self.time / knob(0) as u64);
+            self.experts.refresh_at = self.time + LEAST_REFRESH.max(self.time / REFRESH_GROWTH);
         }
         if self.time.is_multiple_of(self.blocks[0]) {
             self.end_blocks(deadline)?;
         }
-        self.experts.follow_leader((knob(2) * self.price as f64 + knob(1)) as u64);
+        self.experts.follow_leader(LEAD_PRICES * self.price + LEAD_LEVELS);
         Ok(depth)
     }
 
@@ -251,8 +249,8 @@ impl CostAware {
             let expert = &mut self.experts.scales[at];
             let cost = expert.tree.cost(n, &counts);
             // A tree flatters the sample that it was made from, by about a level for each key.
-            let proposed = tree.cost(n, &counts) + (counts.len() as f64 * knob(3)) as u64;
-            let changes = expert.weigh(cost, proposed, (self.price as f64 * knob(4)) as u64);
+            let proposed = tree.cost(n, &counts) + counts.len() as u64;
+            let changes = expert.weigh(cost, proposed, self.price);
             if changes {
                 expert.tree = Arc::new(tree);
                 if self.experts.following == Some(at) {
@@ -324,7 +322,7 @@ fn price(alpha: Alpha) -> u64 {
 /// longer than both α and n has nothing more to learn.
 fn blocks(n: usize, price: u64) -> Vec<u64> {
     let shortest = (price / 4).min(LONGEST_BLOCK);
-    let longest = (16 * price).max(4 * n as u64).clamp(4 * SHORTEST_BLOCK, LONGEST_BLOCK);
+    let longest = (16 * price).max(4 * n as u64).clamp(1024, LONGEST_BLOCK);
     let all = std::iter::successors(Some(SHORTEST_BLOCK), |block| Some(4 * block));
     all.skip_while(|&block| block < shortest).take_while(|&block| block <= longest).collect()
 }

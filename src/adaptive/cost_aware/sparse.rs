@@ -10,7 +10,7 @@ use crate::tree::near_optimal::Line;
 use crate::tree::{Tree, balanced};
 
 /// Keys in a view of the near-optimal builder. Counts are samples, so a finer one gains little.
-const VIEW: usize = 12;
+const VIEW: usize = 16;
 
 /// The weights of a line come to about this.
 const LINE_TOTAL: f64 = (1u64 << 44) as f64;

@@ -7,11 +7,11 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::adaptive::{Keep, Totals};
 use crate::error::Result;
-use crate::http::body::{Body, Upload};
 use crate::http::json::{Json, JsonBody};
 use crate::http::params::{FileOptions, Group, Params, Query, RetryKey, SessionId, choice};
 use crate::http::reply::{Rows, mark_replayed};
 use crate::http::tree_view::{TreeOptions, TreeView};
+use crate::http::upload::Upload;
 use crate::http::{App, Service};
 use crate::input::{Input, Overrides, read_requests};
 use crate::keys::{Key, KeyList, KeySet, Rank};
@@ -39,6 +39,8 @@ pub(super) struct BatchRequest {
 }
 
 impl JsonBody for BatchRequest {
+    const ITEM_BYTES: usize = 12;
+
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)> {
         vec![("keys", limits.requests)]
     }
@@ -71,6 +73,12 @@ impl Group for TreesOption {
 
 /// What a batch did.
 #[derive(Serialize, ToSchema)]
+#[schema(example = json!({
+    "depths": [3, 2],
+    "rebuilds": [{"time": 2, "index": 1, "key": 1, "p": 0.1, "q": 0.25, "changed": true}],
+    "totals": {"requests": 2, "access_cost": 5, "rebuilds": 1, "reconfigurations": 1,
+        "adjustment_cost": 2.0, "total_cost": 7.0}
+}))]
 struct BatchReply<'a> {
     /// The depth at which each request was served.
     depths: &'a [u32],
@@ -88,6 +96,7 @@ struct BatchReply<'a> {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     trees_truncated: bool,
     totals: Totals,
+    /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     input: Option<&'a Input>,
@@ -221,12 +230,12 @@ pub(super) async fn post_requests_from_file(
         Overrides,
     )>,
     RetryKey { key }: RetryKey,
-    body: Body,
+    file: Upload,
 ) -> Result<Response> {
     let read = |keys: &KeySet, deadline| {
         let (requests, input) =
-            read_requests(&body.bytes[..], keys, &overrides, app.file_bounds(deadline))?;
+            read_requests(file.bytes(), keys, &overrides, app.file_bounds(deadline))?;
         Ok((requests, Some(input)))
     };
-    app.batch(app.sessions.open(id).await?, (key, trees, options), body.file_work(), read).await
+    app.batch(app.sessions.open(id).await?, (key, trees, options), file.work(), read).await
 }

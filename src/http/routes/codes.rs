@@ -9,10 +9,10 @@ use super::posted::Weighted;
 use crate::code::CodeBuilder;
 use crate::draw;
 use crate::error::Result;
-use crate::http::body::{Body, Upload};
 use crate::http::json::{Json, JsonBody};
-use crate::http::params::{DrawOptions, FileOptions, Group, Params, Query, choice};
+use crate::http::params::{DrawOptions, FileOptions, Group, Params, Query, WeightOptions, choice};
 use crate::http::reply::{Drawing, Rows};
+use crate::http::upload::Upload;
 use crate::http::{App, Service};
 use crate::input::{Input, Overrides};
 use crate::keys::{Key, KeyList, Rank};
@@ -71,6 +71,7 @@ struct CodeReply<'a> {
     /// The keys in order.
     #[schema(value_type = Vec<Symbol>)]
     symbols: Rows<'a, Symbol<'a>>,
+    /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     input: Option<&'a Input>,
@@ -169,22 +170,22 @@ pub(super) async fn draw_code(
 ///
 /// The file is read as by `POST /v1/trees/file`.
 #[utoipa::path(post, path = "/v1/codes/file", tag = "codes", operation_id = "build_code_from_file",
-    params(CodeOption, FileOptions),
+    params(CodeOption, FileOptions, WeightOptions),
     request_body(content = inline(Upload), content_type = "application/octet-stream"),
     responses((status = 200, description = "The code, and how the file was read.", body = CodeReply)))]
 pub(super) async fn build_code_from_file(
     State(app): State<App>,
     Query((CodeOption { builder }, overrides)): Query<(CodeOption, Overrides)>,
-    body: Body,
+    file: Upload,
 ) -> Result<Response> {
-    app.code_json(app.file_weights(&body, &overrides).await?, builder).await
+    app.code_json(app.file_weights(&file, &overrides).await?, builder).await
 }
 
 /// Draw a code from a file
 ///
 /// The trie of the code of `POST /v1/codes/file`, as SVG, DOT or text.
 #[utoipa::path(post, path = "/v1/codes/file/drawing", tag = "codes", operation_id = "draw_code_from_file",
-    params(CodeOption, DrawOptions, FileOptions),
+    params(CodeOption, DrawOptions, FileOptions, WeightOptions),
     request_body(content = inline(Upload), content_type = "application/octet-stream"), responses(Drawing))]
 pub(super) async fn draw_code_from_file(
     State(app): State<App>,
@@ -192,7 +193,7 @@ pub(super) async fn draw_code_from_file(
         (CodeOption, DrawOptions),
         Overrides,
     )>,
-    body: Body,
+    file: Upload,
 ) -> Result<Response> {
-    app.code_drawing(app.file_weights(&body, &overrides).await?, builder, options).await
+    app.code_drawing(app.file_weights(&file, &overrides).await?, builder, options).await
 }

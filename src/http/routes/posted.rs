@@ -2,7 +2,7 @@
 
 use crate::error::{Cause, Error, Result};
 use crate::http::Service;
-use crate::http::body::Body;
+use crate::http::upload::Upload;
 use crate::input::{Distribution, Input, Overrides, read_distribution};
 use crate::keys::{KeyList, KeySet, Order};
 use crate::limits::Limits;
@@ -46,12 +46,12 @@ impl Service {
 
     pub(super) async fn file_weights(
         &self,
-        body: &Body,
+        file: &Upload,
         overrides: &Overrides,
     ) -> Result<Weighted> {
         let read =
-            |deadline| read_distribution(&body.bytes[..], overrides, self.file_bounds(deadline));
-        self.compute.run(body.file_work(), read).await.map(Weighted::from)
+            |deadline| read_distribution(file.bytes(), overrides, self.file_bounds(deadline));
+        self.compute.run(file.work(), read).await.map(Weighted::from)
     }
 }
 

@@ -156,7 +156,7 @@ pub(super) async fn import_session(
     Json(snapshot, memory): Json<Snapshot>,
 ) -> Result<Response> {
     let work = 30 * memory.as_ref().map_or(0, |memory| memory.bytes() as u64);
-    app.create((snapshot, key), work, Snapshot::blueprint).await
+    app.create((snapshot, key), work, Snapshot::import).await
 }
 
 /// Export a session

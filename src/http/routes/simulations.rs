@@ -8,9 +8,9 @@ use utoipa::{IntoParams, ToSchema};
 use super::posted::{keys_beside, one_of, sorting_work};
 use crate::adaptive::RuleOptions;
 use crate::error::{Error, Result};
-use crate::http::body::{Body, Upload};
 use crate::http::json::{Json, JsonBody};
 use crate::http::params::{FileOptions, Group, Params, Query, choice, invalid, number, whole};
+use crate::http::upload::Upload;
 use crate::http::{App, Service};
 use crate::input::{Input, Overrides, Trace, read_trace};
 use crate::keys::{Key, KeyList, KeySet, Rank};
@@ -26,6 +26,7 @@ pub(super) struct SimulationRequest {
     /// The requested keys, in order.
     #[schema(value_type = Option<Vec<Key>>)]
     requests: Option<KeyList>,
+    /// A generated trace, in place of `requests`.
     #[schema(nullable = false)]
     workload: Option<Workload>,
     /// The tree's keys, in any order; the distinct requests if absent.
@@ -38,6 +39,8 @@ pub(super) struct SimulationRequest {
 }
 
 impl JsonBody for SimulationRequest {
+    const ITEM_BYTES: usize = 12;
+
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)> {
         let lists = [("alphas", Plan::ALPHAS), ("policies", Plan::POLICIES)];
         [("requests", limits.requests), ("keys", limits.keys)].into_iter().chain(lists).collect()
@@ -81,6 +84,7 @@ pub(crate) struct SimulationReply {
     #[serde(flatten)]
     #[schema(inline)]
     pub simulation: Simulation,
+    /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub input: Option<Input>,
@@ -111,36 +115,22 @@ fn ranked(
     Ok((keys.len(), ranks))
 }
 
-fn generated(
-    workload: &Workload,
-    keys: Option<&KeyList>,
-    limits: Limits,
-) -> Result<(usize, Vec<Rank>)> {
-    if let Some(keys) = keys.filter(|keys| keys.len() != workload.n) {
-        return Err(Error::length_mismatch("keys", keys.len(), workload.n));
-    }
-    keys_beside(keys, "keys", workload.n, limits)?;
-    Ok((workload.n, workload.generate()))
-}
-
 impl Service {
+    /// Plays the requests that `trace` gives, of which there are `len` over `n` keys. They are made
+    /// only once the call has its slot, so that a queue of workloads takes no memory.
     async fn simulate(
         &self,
         plan: Plan,
-        (n, requests): (usize, Vec<Rank>),
+        (n, len): (usize, usize),
+        trace: impl FnOnce() -> Vec<Rank>,
         input: Option<Input>,
     ) -> Result<Response> {
         let run = |deadline| {
-            let simulator = Simulator {
-                n,
-                requests: &requests,
-                limits: self.limits,
-                deadline,
-                progress: &drop,
-            };
+            let simulator =
+                Simulator { n, requests: &trace(), limits: self.limits, deadline, progress: &drop };
             Ok(self.json(&SimulationReply { simulation: simulator.simulate(&plan)?, input }))
         };
-        self.compute.run(plan.work(n, requests.len(), self.limits), run).await
+        self.compute.run(plan.work(n, len, self.limits), run).await
     }
 }
 
@@ -157,19 +147,25 @@ pub(super) async fn simulate(
 ) -> Result<Response> {
     let SimulationRequest { requests, workload, keys, alphas, policies } = request;
     let (plan, keys) = (Plan::new(alphas, policies, app.limits)?, keys.as_ref());
-    let trace = match (requests, workload) {
+    match (requests, workload) {
         (Some(requests), None) => {
             let work = sorting_work(keys, requests.len()) + requests.lookup_work();
-            app.compute.run(work, |_| ranked(&requests, keys, app.limits)).await?
+            let (n, ranks) = app.compute.run(work, |_| ranked(&requests, keys, app.limits)).await?;
+            drop(requests);
+            app.simulate(plan, (n, ranks.len()), || ranks, None).await
         }
         (None, Some(workload)) => {
             workload.check(app.limits).map_err(|error| error.at("/workload"))?;
-            let work = sorting_work(keys, workload.n + workload.requests / 10);
-            app.compute.run(work, |_| generated(&workload, keys, app.limits)).await?
+            if let Some(keys) = keys.filter(|keys| keys.len() != workload.n) {
+                return Err(Error::length_mismatch("keys", keys.len(), workload.n));
+            }
+            app.compute
+                .run(sorting_work(keys, 0), |_| keys_beside(keys, "keys", workload.n, app.limits))
+                .await?;
+            app.simulate(plan, (workload.n, workload.requests), || workload.generate(), None).await
         }
-        (requests, _) => return Err(one_of("requests", "workload", requests.is_some())),
-    };
-    app.simulate(plan, trace, None).await
+        (requests, _) => Err(one_of("requests", "workload", requests.is_some())),
+    }
 }
 
 /// Compare policies on a file
@@ -182,13 +178,13 @@ pub(super) async fn simulate(
 pub(super) async fn simulate_file(
     State(app): State<App>,
     Query((options, overrides)): Query<(PlanOptions, Overrides)>,
-    body: Body,
+    file: Upload,
 ) -> Result<Response> {
     let PlanOptions { alphas, policies, smoothing, window, builder } = options;
     let plan =
         Plan::of_names(alphas, policies, RuleOptions { smoothing, window, builder }, app.limits);
     let plan = plan.map_err(|error| invalid(error.detail))?;
-    let read = |deadline| read_trace(&body.bytes[..], &overrides, app.file_bounds(deadline));
-    let Trace { keys, requests, input } = app.compute.run(body.file_work(), read).await?;
-    app.simulate(plan, (keys.len(), requests), Some(input)).await
+    let read = |deadline| read_trace(file.bytes(), &overrides, app.file_bounds(deadline));
+    let Trace { keys, requests, input } = app.compute.run(file.work(), read).await?;
+    app.simulate(plan, (keys.len(), requests.len()), || requests, Some(input)).await
 }

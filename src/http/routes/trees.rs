@@ -9,11 +9,11 @@ use super::posted::{Weighted, keys_beside, one_of, sorting_work};
 use crate::code::Code;
 use crate::draw;
 use crate::error::{Error, Result};
-use crate::http::body::{Body, Upload};
 use crate::http::json::{Json, JsonBody};
-use crate::http::params::{DrawOptions, FileOptions, Group, Params, Query, choice};
+use crate::http::params::{DrawOptions, FileOptions, Group, Params, Query, WeightOptions, choice};
 use crate::http::reply::Drawing;
 use crate::http::tree_view::{TreeOptions, TreeView};
+use crate::http::upload::Upload;
 use crate::http::{App, Service};
 use crate::input::{Input, Overrides};
 use crate::keys::{Key, KeyList, KeySet};
@@ -78,6 +78,7 @@ pub(crate) struct TreeReply<'a> {
     #[schema(nullable = false)]
     expected_depth: Option<f64>,
     tree: TreeView<'a>,
+    /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     input: Option<&'a Input>,
@@ -216,7 +217,7 @@ pub(super) async fn draw_tree(
 /// The file has `key, weight` rows, or a lone column of weights. Its form is detected, and the
 /// query can override each part of it.
 #[utoipa::path(post, path = "/v1/trees/file", tag = "trees", operation_id = "build_tree_from_file",
-    params(BuilderOption, TreeOptions, FileOptions),
+    params(BuilderOption, TreeOptions, FileOptions, WeightOptions),
     request_body(content = inline(Upload), content_type = "application/octet-stream"),
     responses((status = 200, description = "The tree, and how the file was read.", body = TreeReply)))]
 pub(super) async fn build_tree_from_file(
@@ -225,9 +226,9 @@ pub(super) async fn build_tree_from_file(
         (BuilderOption, TreeOptions),
         Overrides,
     )>,
-    body: Body,
+    file: Upload,
 ) -> Result<Response> {
-    let made = app.build(app.file_weights(&body, &overrides).await?, builder).await?;
+    let made = app.build(app.file_weights(&file, &overrides).await?, builder).await?;
     app.tree_json(made, options).await
 }
 
@@ -235,7 +236,7 @@ pub(super) async fn build_tree_from_file(
 ///
 /// The tree of `POST /v1/trees/file`, as SVG, DOT or text.
 #[utoipa::path(post, path = "/v1/trees/file/drawing", tag = "trees", operation_id = "draw_tree_from_file",
-    params(BuilderOption, DrawOptions, FileOptions),
+    params(BuilderOption, DrawOptions, FileOptions, WeightOptions),
     request_body(content = inline(Upload), content_type = "application/octet-stream"), responses(Drawing))]
 pub(super) async fn draw_tree_from_file(
     State(app): State<App>,
@@ -243,8 +244,8 @@ pub(super) async fn draw_tree_from_file(
         (BuilderOption, DrawOptions),
         Overrides,
     )>,
-    body: Body,
+    file: Upload,
 ) -> Result<Response> {
-    let made = app.build(app.file_weights(&body, &overrides).await?, builder).await?;
+    let made = app.build(app.file_weights(&file, &overrides).await?, builder).await?;
     app.tree_drawing(made, options).await
 }

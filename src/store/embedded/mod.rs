@@ -89,7 +89,9 @@ fn write_groups(file: &File, waiting: &mpsc::Receiver<Job>) {
         match answers {
             Ok(answers) => answers.into_iter().for_each(|answer| answer()),
             Err(error) => {
-                failures.into_iter().for_each(|failure| drop(failure.send(error.clone())))
+                for failure in failures {
+                    failure.send(error.clone()).ok();
+                }
             }
         }
     }

@@ -10,8 +10,8 @@ use crate::store::{EXPIRE_AT_ONCE, Expired, FORMAT, Records, Write, millis_ago};
 
 pub(super) type Outcome<T> = Result<T, redb::Error>;
 
-/// The version, that of the checkpoint, the time of the last write, and the summary.
-type Head = (u64, u64, u64, &'static str);
+/// The version, that of the checkpoint, the time of the last write, the digest and the summary.
+type Head = (u64, u64, u64, u64, &'static str);
 
 pub(in crate::store) const META: TableDefinition<&str, u64> = TableDefinition::new("meta");
 const HEADS: TableDefinition<u128, Head> = TableDefinition::new("sessions");
@@ -77,7 +77,8 @@ impl<'t> Tables<'t> {
         } else {
             self.batches.insert((id, write.version), write.record.as_slice())?;
         }
-        self.heads.insert(id, (write.version, checkpoint, now, write.summary.as_str()))?;
+        self.heads
+            .insert(id, (write.version, checkpoint, now, write.digest, write.summary.as_str()))?;
         Ok(true)
     }
 
@@ -123,8 +124,8 @@ pub(super) fn load(
 ) -> Outcome<Option<Records>> {
     let (id, heads) = (id.as_u128(), transaction.open_table(HEADS)?);
     let Some(head) = heads.get(id)? else { return Ok(None) };
-    let (version, checkpoint, ..) = head.value();
-    let mut records = Records { version, ..Records::default() };
+    let (version, checkpoint, _, digest, _) = head.value();
+    let mut records = Records { version, digest, ..Records::default() };
     if checkpoint > since {
         let checkpoints = transaction.open_table(CHECKPOINTS)?;
         records.checkpoint = checkpoints.get(id)?.map(|record| record.value().to_vec());
@@ -142,7 +143,7 @@ pub(super) fn list(
 ) -> Outcome<Vec<String>> {
     let heads = transaction.open_table(HEADS)?;
     let rows = heads.range(from.as_u128()..)?.take(limit);
-    rows.map(|entry| Ok(entry?.1.value().3.to_owned())).collect()
+    rows.map(|entry| Ok(entry?.1.value().4.to_owned())).collect()
 }
 
 pub(super) fn receipt(

@@ -18,9 +18,11 @@ use crate::error::{Cause, Error, Result};
 const CONNECTIONS: usize = 16;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// An acknowledged batch must be on disk, whatever the database's default.
-const DURABLE_COMMITS: &str = "SELECT set_config('synchronous_commit', 'on', false) \
-                               WHERE current_setting('synchronous_commit') = 'off'";
+/// An acknowledged batch must be on disk, and each statement must see the latest commits,
+/// whatever the database's defaults.
+const SETTINGS: &str = "SET default_transaction_isolation = 'read committed'; \
+                        SELECT set_config('synchronous_commit', 'on', false) \
+                        WHERE current_setting('synchronous_commit') = 'off'";
 
 pub(super) fn pool(url: &str) -> Result<Pool> {
     // The driver knows neither `verify-full` nor `sslrootcert`, so they are taken out first.
@@ -59,9 +61,7 @@ pub(super) fn pool(url: &str) -> Result<Pool> {
         .create_timeout(Some(CONNECT_TIMEOUT))
         .wait_timeout(Some(CONNECT_TIMEOUT))
         .post_create(Hook::async_fn(|client, _| {
-            Box::pin(async {
-                client.batch_execute(DURABLE_COMMITS).await.map_err(HookError::Backend)
-            })
+            Box::pin(async { client.batch_execute(SETTINGS).await.map_err(HookError::Backend) })
         }))
         .build()
         .map_err(|error| invalid(&describe(&error)))

@@ -39,17 +39,19 @@ macro_rules! commit {
     };
 }
 
-const CREATE: &str =
-    commit!("INSERT INTO abst_sessions (id, version, checkpoint, summary) VALUES ($1, $2, $2, $3)");
+const CREATE: &str = commit!(
+    "INSERT INTO abst_sessions (id, version, checkpoint, summary, digest)
+    VALUES ($1, $2, $2, $3, $9)"
+);
 
 const ADVANCE: &str = commit!(
-    "UPDATE abst_sessions SET version = $2, summary = $3, written = now(),
+    "UPDATE abst_sessions SET version = $2, summary = $3, digest = $9, written = now(),
         checkpoint = CASE WHEN $5 THEN $2 ELSE checkpoint END
     WHERE id = $1 AND version = $2::bigint - 1"
 );
 
 const LOAD: &str = "
-    SELECT s.version, r.version = s.checkpoint, r.record
+    SELECT s.version, r.version = s.checkpoint, r.record, s.digest
     FROM abst_sessions s LEFT JOIN abst_records r ON r.session = s.id AND r.version > $2
     WHERE s.id = $1 ORDER BY r.version";
 
@@ -150,21 +152,31 @@ impl Store for Postgres {
     }
 
     async fn commit(&self, write: Write) -> Result<bool> {
-        let Write { id, version, summary, record, is_checkpoint, receipt } = &write;
+        let Write { id, version, digest, summary, record, is_checkpoint, receipt } = &write;
         let (scope, key, value) = match receipt {
             Some(receipt) => (Some(receipt.scope), Some(&receipt.key), Some(&receipt.value)),
             None => (None, None, None),
         };
         let (sql, version) = (if *version == 1 { CREATE } else { ADVANCE }, *version as i64);
-        let row: Parameters<'_> =
-            &[id, &version, summary, record, is_checkpoint, &scope, &key, &value];
+        let row: Parameters<'_> = &[
+            id,
+            &version,
+            summary,
+            record,
+            is_checkpoint,
+            &scope,
+            &key,
+            &value,
+            &(*digest as i64),
+        ];
         Ok(!self.query(sql, row).await?.is_empty())
     }
 
     async fn load(&self, id: Uuid, since: u64) -> Result<Option<Records>> {
         let rows = self.query(LOAD, &[&id, &(since as i64)]).await?;
         let Some(first) = rows.first() else { return Ok(None) };
-        let mut records = Records { version: first.get::<_, i64>(0) as u64, ..Records::default() };
+        let [version, digest] = [0, 3].map(|column| first.get::<_, i64>(column) as u64);
+        let mut records = Records { version, digest, ..Records::default() };
         for row in rows {
             match row.get(1) {
                 Some(true) => records.checkpoint = row.get(2),

@@ -2,6 +2,7 @@ CREATE TABLE abst_sessions (
     id uuid PRIMARY KEY,
     version bigint NOT NULL,
     checkpoint bigint NOT NULL,
+    digest bigint NOT NULL,
     written timestamptz NOT NULL DEFAULT now(),
     summary text NOT NULL
 ) WITH (fillfactor = 50);
