@@ -67,14 +67,14 @@ fn bodies_past_the_transit_budget_get_503_while_small_calls_go_on() {
 #[test]
 #[ignore = "works at the default limits"]
 fn a_crowd_that_never_reads_its_large_replies_takes_bounded_memory() {
-    let server = capped(1500, &["--body-timeout", "5m"]);
-    // Each body has 2 MB, and each reply about 55 MB.
+    let server = capped(2000, &["--body-timeout", "5m"]);
+    // Each body has 2 MB and each reply about 55 MB, so all the replies would not fit.
     let body = repeated("weights", "1", 1_000_000, "");
     let call = [head("/v1/trees", body.len()).as_bytes(), &body].concat();
     let crowd: Vec<_> = (0..64).map(|_| connect(&server, &call)).collect();
     let status = |stream: &std::net::TcpStream| {
         let mut line = [0; 12];
-        stream.peek(&mut line).unwrap();
+        assert!(stream.peek(&mut line).unwrap() > 0, "no reply: {}", server.log());
         String::from_utf8_lossy(&line[9..]).into_owned()
     };
     let statuses: std::collections::BTreeSet<_> = crowd.iter().map(status).collect();
