@@ -3,18 +3,7 @@
 //!
 //! This library is the pure core of the `abst` service. It works on ranks: the keys `0..n` in
 //! order. A [`Builder`] makes a [`Tree`] from [`Weights`], and a [`LiveTree`] adapts to requests.
-//!
-//! ```
-//! use abst::{Builder, LiveTree, Weights};
-//!
-//! let tree = Builder::Sfe.build(&Weights::from_floats([0.1, 0.2, 0.4, 0.2, 0.1])?)?;
-//! assert_eq!(tree.depths(), [3, 2, 1, 2, 3]);
-//!
-//! let mut live = LiveTree::abst(5, 2.0)?;
-//! assert_eq!(live.serve(&[4, 4, 4])?, [3, 1, 1]);
-//! assert_eq!(live.totals().reconfigurations, 1);
-//! # Ok::<(), abst::Error>(())
-//! ```
+//! The README has an example.
 
 mod adaptive;
 mod budget;
@@ -42,3 +31,7 @@ pub use cli::run;
 pub use error::{Error, Result};
 pub use tree::{Builder, Tree};
 pub use weights::Weights;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -21,8 +21,8 @@ libfuzzer_sys::fuzz_target!(|json: &[u8]| {
         assert!(weights.total() < 1 << 120 && weights.entropy().is_finite());
         // Scaling may round, but keeps the order of the weights and which of them are zero.
         let floats: Vec<f64> = serde_json::from_slice(json).unwrap();
-        let pairs: Vec<_> = floats.iter().zip(weights.values()).collect();
-        assert!(pairs.iter().all(|&(&float, &value)| (float == 0.0) == (value == 0)));
+        let pairs: Vec<_> = floats.iter().zip(weights.iter()).collect();
+        assert!(pairs.iter().all(|&(&float, value)| (float == 0.0) == (value == 0)));
         assert!(pairs.windows(2).all(|two| two[0].0 >= two[1].0 || two[0].1 <= two[1].1));
     }
 });

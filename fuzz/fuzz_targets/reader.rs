@@ -36,7 +36,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let overrides = overrides(choices);
     if let Ok(read) = input::read_distribution(file, &overrides, BOUNDS) {
         assert_eq!(read.keys.len() as u64, read.input.rows);
-        assert_eq!(read.keys.len(), read.weights.values().len());
+        assert_eq!(read.keys.len(), read.weights.len());
         check_lines(file, &read.input);
     }
     if let Ok(trace) = input::read_trace(file, &overrides, BOUNDS) {

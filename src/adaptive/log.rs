@@ -54,6 +54,25 @@ impl Log {
         }
     }
 
+    /// How much more it will keep.
+    pub(super) fn room(&self) -> Keep {
+        Keep {
+            rebuilds: self.keep.rebuilds - self.rebuilds.len(),
+            trees: self.keep.trees - self.trees.len(),
+        }
+    }
+
+    /// Adds the log, without trees, of the requests that came next.
+    pub(super) fn append(&mut self, next: Self) {
+        let shifted =
+            |event: &Rebuild| Rebuild { index: self.depths.len() + event.index, ..*event };
+        let room = self.room().rebuilds;
+        self.rebuilds.extend(next.rebuilds.iter().take(room).map(shifted));
+        self.depths.extend(next.depths);
+        self.rebuild_count += next.rebuild_count;
+        self.reconfigurations += next.reconfigurations;
+    }
+
     pub(super) fn add_to(&self, tally: &mut Tally) {
         tally.requests += self.depths.len() as u64;
         tally.access_cost += self.depths.iter().map(|&depth| u64::from(depth)).sum::<u64>();

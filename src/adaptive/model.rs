@@ -12,13 +12,24 @@ use crate::keys::Rank;
 /// A request may change two weights: its own key's, which must end up positive, and one other.
 /// That keeps a rebuild proportional to the requests since the last one. Once a request has
 /// changed another key's weight, every later one must name a key too, if only its own.
-pub(super) trait Model {
+pub(super) trait Model: Clone + Send {
     fn weight(&self, rank: Rank) -> u64;
     fn total(&self) -> u64;
-    /// Learns from a request. Returns the other key whose weight changed, if any.
-    fn observe(&mut self, rank: Rank) -> Option<Rank>;
-    /// Takes back the last `observe`, given what that returned.
+    /// Learns from each request in turn, and stops after the first for which `goes_on` is false.
+    /// Returns how many came before that one.
+    fn observe(&mut self, requests: &[Rank], goes_on: impl FnMut(Seen) -> bool) -> usize;
+    /// Takes back the last request.
     fn forget(&mut self, rank: Rank, other: Option<Rank>);
+}
+
+/// A model just after a request.
+#[derive(Clone, Copy)]
+pub(super) struct Seen {
+    pub rank: Rank,
+    pub weight: u64,
+    pub total: u64,
+    /// The other key whose weight changed, if any.
+    pub other: Option<Rank>,
 }
 
 /// The paper's model: request counts, smoothed, over all time or a sliding window.
@@ -91,15 +102,27 @@ impl Model for Counts {
     }
 
     #[inline(always)]
-    fn observe(&mut self, rank: Rank) -> Option<Rank> {
-        let step = self.smoothing.step;
-        self.weights[rank as usize] += step;
-        let Some(oldest) = self.window.as_mut().and_then(|window| window.slide(rank)) else {
-            self.total += step;
-            return None;
+    fn observe(&mut self, requests: &[Rank], mut goes_on: impl FnMut(Seen) -> bool) -> usize {
+        let (weights, step, mut total) =
+            (self.weights.as_mut_slice(), self.smoothing.step, self.total);
+        let mut stops = std::convert::identity(
+            #[inline(always)]
+            |rank: Rank, other: Option<Rank>| {
+                weights[rank as usize] += step;
+                match other {
+                    Some(oldest) => weights[oldest as usize] -= step,
+                    None => total += step,
+                }
+                !goes_on(Seen { rank, weight: weights[rank as usize], total, other })
+            },
+        );
+        // Two loops, so that the one without a window is as tight as can be.
+        let end = match &mut self.window {
+            None => requests.iter().position(|&rank| stops(rank, None)),
+            Some(window) => requests.iter().position(|&rank| stops(rank, window.slide(rank))),
         };
-        self.weights[oldest as usize] -= step;
-        Some(oldest)
+        self.total = total;
+        end.unwrap_or(requests.len())
     }
 
     fn forget(&mut self, rank: Rank, other: Option<Rank>) {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::{Alpha, Keep, LiveTree, Policy, RuleOptions};
+use super::{Alpha, Keep, LiveTree, Log, Policy, RuleOptions};
 use crate::keys::Rank;
 use crate::limits::{Deadline, Limits};
 use crate::reference;
@@ -243,5 +243,40 @@ fn hostile_traces_cost_no_more_than_the_theorem_allows() {
                 assert!(cost <= bound, "{policy:?}, n = {n}, adversary {which}: {cost} > {bound}");
             }
         }
+    }
+}
+
+#[test]
+fn a_batch_large_enough_for_two_cores_gives_what_small_ones_do() {
+    let requests: Vec<Rank> = (0..60_000u32)
+        .map(|time| (time.wrapping_mul(2_654_435_761) >> 12) % (1 + time % 5000))
+        .collect();
+    for (thousandths, window) in [(1000, None), (0, None), (500, Some(700))] {
+        let case = Case {
+            initial: vec![0; 5000],
+            thousandths,
+            window,
+            builder: Builder::Sfe,
+            batches: vec![],
+        };
+        let (mut whole, mut cut) = (case.live(false), case.live(false));
+        let apply = |live: &mut LiveTree, requests, rebuilds| {
+            live.apply(requests, Keep { rebuilds, trees: 0 }, Limits::NONE, Deadline::NEVER)
+                .unwrap()
+        };
+        let (first, undo) = apply(&mut whole, &requests, 300);
+        whole.undo(&requests, undo);
+        assert_eq!(state(&whole), state(&cut));
+
+        let (log, mut expected) = (apply(&mut whole, &requests, usize::MAX).0, Log::new(0, ALL));
+        for batch in requests.chunks(1000) {
+            expected.append(apply(&mut cut, batch, usize::MAX).0);
+        }
+        assert_eq!(first.rebuilds, log.rebuilds[..300]);
+        assert!(log.rebuilds.iter().all(|event| requests[event.index] == event.rank));
+        assert_eq!(
+            (log.depths, log.rebuilds, state(&whole)),
+            (expected.depths, expected.rebuilds, state(&cut))
+        );
     }
 }

@@ -40,22 +40,21 @@ pub(crate) struct Code {
 }
 
 impl CodeBuilder {
-    /// The trie over weights that are all positive.
-    pub fn trie(self, weights: &[u128]) -> Trie {
+    /// The trie over the keys of positive weight.
+    pub fn trie(self, weights: &Weights) -> Trie {
         match self {
             Self::Sfe => sfe::trie(weights),
-            Self::ShannonFano => shannon_fano::trie(weights),
-            Self::Alphabetic => alphabetic::trie(weights),
+            Self::ShannonFano => shannon_fano::trie(&weights.positive()),
+            Self::Alphabetic => alphabetic::trie(&weights.positive()),
         }
     }
 
     pub fn code(self, weights: &Weights) -> Code {
-        let positive = weights.positive();
         let words = match self {
-            Self::Sfe => sfe::codewords(&positive),
-            _ => self.trie(&positive).full_codewords(),
+            Self::Sfe => sfe::codewords(&weights.positive()),
+            _ => self.trie(weights).full_codewords(),
         };
-        Code::new(words, weights.values().iter().map(|&weight| weight > 0))
+        Code::new(words, weights.iter().map(|weight| weight > 0))
     }
 }
 

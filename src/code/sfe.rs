@@ -2,6 +2,7 @@
 
 use super::Trie;
 use crate::keys::Texts;
+use crate::weights::Weights;
 
 /// The length ℓ = ⌈log2(1/p)⌉ + 1 for p = weight / total.
 #[inline(always)]
@@ -83,14 +84,16 @@ pub(super) fn codewords(weights: &[u128]) -> Texts {
     words
 }
 
-pub(super) fn trie(weights: &[u128]) -> Trie {
-    let total: u128 = weights.iter().sum();
-    let mut trie = Trie { lengths: vec![0; weights.len()], shared: vec![0; weights.len()] };
-    if total < Fractions::TOTAL_LIMIT.into() {
-        fill_narrow(weights, total as u64, &mut trie);
+pub(super) fn trie(weights: &Weights) -> Trie {
+    let (n, total) = (weights.positive_count(), weights.total());
+    let mut trie = Trie { lengths: vec![0; n], shared: vec![0; n] };
+    if let Some(narrow) =
+        weights.narrow_positive().filter(|_| total < Fractions::TOTAL_LIMIT.into())
+    {
+        fill_narrow(&narrow, total as u64, &mut trie);
     } else {
         let mut previous = 0;
-        for (at, (length, midpoint)) in wide_symbols(weights, total).enumerate() {
+        for (at, (length, midpoint)) in wide_symbols(&weights.positive(), total).enumerate() {
             trie.lengths[at] = length;
             trie.shared[at] = (previous ^ midpoint).leading_zeros();
             previous = midpoint;
@@ -102,11 +105,10 @@ pub(super) fn trie(weights: &[u128]) -> Trie {
 }
 
 #[multiversion::multiversion(targets("x86_64+bmi1+bmi2+lzcnt"))]
-fn fill_narrow(weights: &[u128], total: u64, trie: &mut Trie) {
+fn fill_narrow(weights: &[u64], total: u64, trie: &mut Trie) {
     let fractions = Fractions::new(total);
     let (mut start, mut previous) = (0, 0u64);
     for ((&weight, length), shared) in weights.iter().zip(&mut trie.lengths).zip(&mut trie.shared) {
-        let weight = weight as u64;
         let midpoint = fractions.of_doubled(2 * start + weight);
         *length = narrow_length(weight, total);
         *shared = (previous ^ midpoint).leading_zeros();

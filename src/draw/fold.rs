@@ -83,13 +83,13 @@ fn marker(source: &impl Source, Part { start, end, .. }: Part) -> Kind {
 
 /// Markers do not overlap, so this reads each weight at most once.
 fn weigh(nodes: &mut [Node], weights: &Weights) {
-    let (values, total) = (weights.values(), weights.total() as f64);
+    let total = weights.total() as f64;
     let mut sums = vec![0; nodes.len()];
     for (at, node) in nodes.iter_mut().enumerate().rev() {
         let own: Option<u128> = match &node.kind {
-            Kind::Key { rank, .. } => Some(values[*rank as usize]),
+            Kind::Key { rank, .. } => Some(weights.get(*rank as usize)),
             Kind::Marker { ranks, .. } => {
-                Some(ranks.clone().map(|rank| values[rank as usize]).sum())
+                Some(ranks.clone().map(|rank| weights.get(rank as usize)).sum())
             }
             Kind::Junction | Kind::Stretch(_) => None,
         };

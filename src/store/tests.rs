@@ -92,9 +92,9 @@ async fn a_deletion_takes_one_session_and_its_receipts(store: &dyn Store) {
 async fn only_what_is_old_enough_expires(store: &dyn Store) {
     let id = create(store).await;
     store.commit(write(id, 2, false, Some("k"))).await.unwrap();
-    assert_eq!(store.expire(Some(LONG), LONG).await.unwrap().sessions, []);
+    assert_eq!(store.expire(Some(LONG), LONG).await.unwrap().sessions.len(), 0);
     assert!(store.receipt(id, "k").await.unwrap().is_some());
-    assert_eq!(store.expire(None, Duration::ZERO).await.unwrap().sessions, []);
+    assert_eq!(store.expire(None, Duration::ZERO).await.unwrap().sessions.len(), 0);
     assert_eq!(store.receipt(id, "k").await, Ok(None));
     assert!(store.expire(Some(Duration::ZERO), LONG).await.unwrap().sessions.contains(&id));
     assert_eq!(store.list(Uuid::nil(), 9).await, Ok(vec![]));

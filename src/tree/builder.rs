@@ -54,15 +54,15 @@ impl Builder {
     ) -> Result<Built> {
         self.check_size(weights.positive_count(), limits)?;
         deadline.check()?;
-        let (n, positive) = (weights.values().len(), weights.positive());
-        let by_code = |code: CodeBuilder| (prefix_tree::depths(code.trie(&positive)), true);
+        let (n, positive) = (weights.len(), || weights.positive());
+        let by_code = |code: CodeBuilder| (prefix_tree::depths(code.trie(weights)), true);
         let (depths, exact) = match self {
             Self::Sfe => by_code(CodeBuilder::Sfe),
             Self::ShannonFano => by_code(CodeBuilder::ShannonFano),
             Self::Alphabetic => by_code(CodeBuilder::Alphabetic),
-            Self::Mehlhorn => (mehlhorn::depths(&positive), true),
-            Self::Optimal => knuth::depths(&positive, deadline)?,
-            Self::NearOptimal => (near_optimal::depths(&positive, deadline)?, true),
+            Self::Mehlhorn => (mehlhorn::depths(&positive()), true),
+            Self::Optimal => knuth::depths(&positive(), deadline)?,
+            Self::NearOptimal => (near_optimal::depths(&positive(), deadline)?, true),
             Self::Balanced => {
                 return Ok(Built { tree: balanced::tree(n), exact: weights.is_exact() });
             }
@@ -71,7 +71,7 @@ impl Builder {
         let tree = if depths.len() == n {
             Tree::from_depths(depths)
         } else {
-            let ranks = (0..n).filter(|&rank| weights.values()[rank] > 0);
+            let ranks = (0..n).filter(|&rank| weights.get(rank) > 0);
             balanced::hang_gaps(n, ranks.zip(depths))
         };
         Ok(Built { tree, exact: exact && weights.is_exact() })

@@ -5,6 +5,8 @@
 //! it. Its ancestors are then the keys that it sees when it looks left and right past ever
 //! higher levels.
 
+use std::hint::select_unpredictable;
+
 use super::{Tree, balanced};
 use crate::code::{Code, Trie};
 
@@ -39,22 +41,23 @@ fn convert<A: Ancestors>(trie: Trie) -> Vec<u32> {
     levels.push(LEAF);
 
     // From the left: which key each fork wants, and whether the fork before it took its left key.
+    let (forks_in, levels_in) = (&mut forks[..n], &mut levels[..n]);
     let mut taker = LEAF;
     for at in 0..n - 1 {
-        let wants_right = forks[at + 1] < forks[at];
-        let blocked = taker < levels[at];
-        taker = if wants_right & !blocked { levels[at] } else { LEAF };
-        forks[at] = u32::from(wants_right) | u32::from(blocked) << 1;
+        let (wants_right, level) = (forks_in[at + 1] < forks_in[at], levels_in[at]);
+        let blocked = taker < level;
+        taker = level | leaf_if(!wants_right | blocked);
+        forks_in[at] = u32::from(wants_right) | u32::from(blocked) << 1;
     }
 
     // From the right: the same for right keys, which settles each level and its right ancestors.
     let (mut taker, mut seen) = (LEAF, A::default());
     for at in (0..n - 1).rev() {
-        let (wants_right, blocked) = (forks[at] & 1 == 1, forks[at] & 2 == 2);
-        let level = if blocked | (taker < levels[at]) { LEAF } else { levels[at] };
-        levels[at + 1] = if wants_right { taker.min(level) } else { taker };
-        forks[at + 1] = seen.above(levels[at + 1]);
-        taker = if wants_right { LEAF } else { level };
+        let (wants_right, blocked) = (forks_in[at] & 1 == 1, forks_in[at] & 2 == 2);
+        let level = levels_in[at] | leaf_if(blocked | (taker < levels_in[at]));
+        levels_in[at + 1] = taker.min(level | leaf_if(!wants_right));
+        forks_in[at + 1] = seen.above(levels_in[at + 1]);
+        taker = level | leaf_if(wants_right);
     }
     (levels[0], forks[0]) = (taker, seen.above(taker));
 
@@ -63,6 +66,12 @@ fn convert<A: Ancestors>(trie: Trie) -> Vec<u32> {
         *depth += seen.above(level) + 1;
     }
     forks
+}
+
+/// A mask that turns any level into [`LEAF`]. A branch here would be a coin toss.
+#[inline(always)]
+fn leaf_if(condition: bool) -> u32 {
+    select_unpredictable(condition, LEAF, 0)
 }
 
 /// The levels of the keys in sight during a sweep.

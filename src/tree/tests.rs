@@ -43,7 +43,7 @@ fn weights(most: usize) -> impl Strategy<Value = Weights> {
 }
 
 fn cost(weights: &Weights, depths: impl IntoIterator<Item = u32>) -> u128 {
-    weights.values().iter().zip(depths).map(|(weight, depth)| weight * u128::from(depth)).sum()
+    weights.iter().zip(depths).map(|(weight, depth)| weight * u128::from(depth)).sum()
 }
 
 fn tree_cost(builder: Builder, weights: &Weights) -> u128 {
@@ -141,7 +141,7 @@ proptest! {
 
     #[test]
     fn the_sfe_code_is_the_papers(weights in weights(40)) {
-        prop_assert_eq!(words(&CodeBuilder::Sfe.code(&weights)), reference::codewords(weights.values()));
+        prop_assert_eq!(words(&CodeBuilder::Sfe.code(&weights)), reference::codewords(&weights.to_vec()));
     }
 
     #[test]
@@ -167,7 +167,7 @@ proptest! {
     #[test]
     fn a_keys_depth_is_below_its_information_plus_three(weights in weights(40)) {
         let tree = Builder::Sfe.build(&weights).unwrap();
-        for (&weight, &depth) in weights.values().iter().zip(tree.depths()) {
+        for (weight, &depth) in weights.iter().zip(tree.depths()) {
             prop_assert!(depth < 3 || weight << (depth - 3) < weights.total());
         }
     }
@@ -189,7 +189,7 @@ proptest! {
 
     #[test]
     fn optimal_matches_brute_force(weights in weights(8)) {
-        prop_assert_eq!(tree_cost(Builder::Optimal, &weights), brute_force_tree(weights.values()));
+        prop_assert_eq!(tree_cost(Builder::Optimal, &weights), brute_force_tree(&weights.to_vec()));
     }
 
     #[test]
@@ -202,7 +202,7 @@ proptest! {
 
     #[test]
     fn mehlhorns_root_splits_the_weight_most_evenly(weights in weights(30)) {
-        let (values, tree) = (weights.values(), Builder::Mehlhorn.build(&weights).unwrap());
+        let (values, tree) = (weights.to_vec(), Builder::Mehlhorn.build(&weights).unwrap());
         let imbalance = |root: usize| values[..root].iter().sum::<u128>().abs_diff(values[root + 1..].iter().sum());
         let best = (0..values.len()).filter(|&root| values[root] > 0).min_by_key(|&root| imbalance(root));
         prop_assert_eq!(Some(tree.links().root() as usize), best);

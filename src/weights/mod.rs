@@ -13,10 +13,17 @@ use crate::error::{Cause, Error, Result};
 /// A distribution over keys in key order: integers with a positive sum below 2^120.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Weights {
-    values: Vec<u128>,
+    values: Values,
     total: u128,
     positive: usize,
     exact: bool,
+}
+
+/// Narrow whenever the total fits 64 bits, which halves the memory that a build goes through.
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Values {
+    Narrow(Vec<u64>),
+    Wide(Vec<u128>),
 }
 
 impl Weights {
@@ -25,7 +32,7 @@ impl Weights {
     /// # Errors
     /// If there is no positive count.
     pub fn from_counts(counts: impl IntoIterator<Item = u64>) -> Result<Self> {
-        Self::from_integers(counts.into_iter().map(u128::from).collect(), true)
+        Self::from_integers(counts.into_iter().collect(), true)
     }
 
     /// Weights from floats, each read as the shortest decimal that gives it back.
@@ -41,15 +48,24 @@ impl Weights {
         Self::from_integers(values, exact)
     }
 
-    fn from_integers(values: Vec<u128>, exact: bool) -> Result<Self> {
-        let positive = values.iter().filter(|&&value| value > 0).count();
+    fn from_integers<T: Copy + Into<u128>>(values: Vec<T>, exact: bool) -> Result<Self> {
+        let add = |(total, positive), &value: &T| {
+            (total + value.into(), positive + usize::from(value.into() > 0))
+        };
+        let (total, positive): (u128, usize) = values.iter().fold((0, 0), add);
         if positive == 0 {
             let fault =
                 if values.is_empty() { "there are no weights" } else { "every weight is zero" };
             let detail = format!("{fault}; give at least one above zero");
             return Err(Error::new(Cause::InvalidWeights, detail));
         }
-        Ok(Self { total: values.iter().sum(), values, positive, exact })
+        let values = values.into_iter().map(Into::into);
+        let values = if u64::try_from(total).is_ok() {
+            Values::Narrow(values.map(|value| value as u64).collect())
+        } else {
+            Values::Wide(values.collect())
+        };
+        Ok(Self { values, total, positive, exact })
     }
 
     /// False if the weights spanned so many digits that they were rounded.
@@ -61,24 +77,50 @@ impl Weights {
     /// The entropy H, in bits.
     #[must_use]
     pub fn entropy(&self) -> f64 {
-        self.mean(|rank| match self.values[rank] {
-            0 => 0.0,
-            value => libm::log2(self.total as f64 / value as f64),
+        let total = self.total as f64;
+        self.mean(|rank| match self.float(rank) {
+            0.0 => 0.0,
+            value => libm::log2(total / value),
         })
     }
 
     /// The expectation of `value`, a function of the rank.
     pub(crate) fn mean(&self, value: impl Fn(usize) -> f64) -> f64 {
-        let terms = self.values.iter().enumerate();
-        terms.map(|(rank, &weight)| weight as f64 * value(rank)).sum::<f64>() / self.total as f64
+        (0..self.len()).map(|rank| self.float(rank) * value(rank)).sum::<f64>() / self.total as f64
     }
 
     pub(crate) fn probability(&self, rank: usize) -> f64 {
-        self.values[rank] as f64 / self.total as f64
+        self.float(rank) / self.total as f64
     }
 
-    pub(crate) fn values(&self) -> &[u128] {
-        &self.values
+    pub(crate) fn len(&self) -> usize {
+        match &self.values {
+            Values::Narrow(values) => values.len(),
+            Values::Wide(values) => values.len(),
+        }
+    }
+
+    pub(crate) fn get(&self, rank: usize) -> u128 {
+        match &self.values {
+            Values::Narrow(values) => values[rank].into(),
+            Values::Wide(values) => values[rank],
+        }
+    }
+
+    /// From 128 bits, the conversion is a library call.
+    fn float(&self, rank: usize) -> f64 {
+        match &self.values {
+            Values::Narrow(values) => values[rank] as f64,
+            Values::Wide(values) => values[rank] as f64,
+        }
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = u128> {
+        (0..self.len()).map(|rank| self.get(rank))
+    }
+
+    pub(crate) fn to_vec(&self) -> Vec<u128> {
+        self.iter().collect()
     }
 
     pub(crate) fn total(&self) -> u128 {
@@ -88,13 +130,18 @@ impl Weights {
     pub(crate) fn positive_count(&self) -> usize {
         self.positive
     }
-
     /// The weights above zero: the keys that get a codeword.
-    pub(crate) fn positive(&self) -> Cow<'_, [u128]> {
-        if self.positive == self.values.len() {
-            return Cow::Borrowed(&self.values);
-        }
-        self.values.iter().copied().filter(|&value| value > 0).collect()
+    pub(crate) fn positive(&self) -> Vec<u128> {
+        let mut positive = Vec::with_capacity(self.positive);
+        positive.extend(self.iter().filter(|&value| value > 0));
+        positive
+    }
+
+    /// The same in machine words, if their total fits one.
+    pub(crate) fn narrow_positive(&self) -> Option<Cow<'_, [u64]>> {
+        let Values::Narrow(values) = &self.values else { return None };
+        let positive = || values.iter().copied().filter(|&value| value > 0).collect();
+        Some(if self.positive == values.len() { Cow::Borrowed(values) } else { positive() })
     }
 }
 
@@ -122,27 +169,30 @@ mod tests {
 
     #[test]
     fn a_float_is_the_decimal_that_was_typed() {
-        assert_eq!(Weights::from_floats([0.1, 0.25, 3.0, -0.0]).unwrap().values, [10, 25, 300, 0]);
+        assert_eq!(
+            Weights::from_floats([0.1, 0.25, 3.0, -0.0]).unwrap().to_vec(),
+            [10, 25, 300, 0]
+        );
     }
 
     #[test]
     fn fractions_stay_exact() {
         let over = |divisor| Weight::from(1).divided_by(divisor).unwrap();
         let weights = Weights::new(&[over(2), over(3), 0.into(), over(6)]).unwrap();
-        assert_eq!((weights.values, weights.exact), (vec![3, 2, 0, 1], true));
+        assert_eq!((weights.to_vec(), weights.exact), (vec![3, 2, 0, 1], true));
     }
 
     #[test]
     fn a_common_factor_does_not_count_against_the_limit() {
         let weights = Weights::from_floats([9e36, 9.0]).unwrap();
-        assert_eq!((weights.values, weights.exact), (vec![10u128.pow(36), 1], true));
+        assert_eq!((weights.to_vec(), weights.exact), (vec![10u128.pow(36), 1], true));
     }
 
     #[test]
     fn a_spread_too_wide_is_rounded_up_and_says_so() {
         let weights = Weights::from_floats([f64::MAX, 5e-324, 0.0, f64::MAX, 1.0]).unwrap();
         assert!(!weights.exact && weights.total < scale::TOTAL_LIMIT);
-        assert_eq!(weights.values[1..], [1, 0, weights.values[0], 1]);
+        assert_eq!(weights.to_vec()[1..], [1, 0, weights.get(0), 1]);
     }
 
     #[test]
@@ -150,6 +200,6 @@ mod tests {
         let harmonic: Vec<_> = (1..2000).map(|k| Weight::from(1).divided_by(k).unwrap()).collect();
         let weights = Weights::new(&harmonic).unwrap();
         assert!(!weights.exact);
-        assert_eq!(weights.values[0], weights.values[999] * 1000);
+        assert_eq!(weights.get(0), weights.get(999) * 1000);
     }
 }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::fixtures::{items, without};
 use crate::support::Server;
 
-fn read(name: &str) -> Option<String> {
+pub fn read(name: &str) -> Option<String> {
     let path = Path::new(&std::env::var_os("ABST_TRACES")?).join(name);
     Some(std::fs::read_to_string(path).unwrap())
 }

@@ -32,6 +32,11 @@ const LEAST_REFRESH: u64 = 16;
 const LEAD_PRICES: u64 = 3;
 const LEAD_LEVELS: u64 = 256;
 
+/// Keys in a view of the near-optimal builder. A block's tree is made often and from a small
+/// sample, so a coarse view will do.
+const SETTLED_VIEW: usize = 24;
+const BLOCK_VIEW: usize = 5;
+
 /// Sums of costs stay far from overflow below this.
 const MOST_COST: u64 = 1 << 60;
 
@@ -245,7 +250,7 @@ impl CostAware {
         let ended = self.blocks.iter().take_while(|&&block| self.time.is_multiple_of(block));
         for (at, &block) in ended.enumerate() {
             let counts = histogram(&self.recent[self.recent.len() - block as usize..]);
-            let tree = SparseTree::predict(n, &counts, deadline)?;
+            let tree = SparseTree::predict(n, &counts, BLOCK_VIEW, deadline)?;
             let expert = &mut self.experts.scales[at];
             let cost = expert.tree.cost(n, &counts);
             // A tree flatters the sample that it was made from, by about a level for each key.
@@ -265,7 +270,8 @@ impl CostAware {
 
     fn predict_from_all(&self, deadline: Deadline) -> Result<Arc<SparseTree>> {
         let seen = (0..).zip(self.counts.iter().copied()).filter(|&(_, count)| count > 0);
-        SparseTree::predict(self.counts.len(), &seen.collect::<Vec<_>>(), deadline).map(Arc::new)
+        SparseTree::predict(self.counts.len(), &seen.collect::<Vec<_>>(), SETTLED_VIEW, deadline)
+            .map(Arc::new)
     }
 
     fn longest_block(&self) -> u64 {

@@ -9,9 +9,6 @@ use crate::limits::Deadline;
 use crate::tree::near_optimal::Line;
 use crate::tree::{Tree, balanced};
 
-/// Keys in a view of the near-optimal builder. Counts are samples, so a finer one gains little.
-const VIEW: usize = 16;
-
 /// The weights of a line come to about this.
 const LINE_TOTAL: f64 = (1u64 << 44) as f64;
 
@@ -31,7 +28,12 @@ impl SparseTree {
     ///
     /// Absolute discounting: each seen key gives up part of a count, the more so the more keys
     /// were seen only once, and all keys share what was given up.
-    pub(super) fn predict(n: usize, counts: &[(Rank, u64)], deadline: Deadline) -> Result<Self> {
+    pub(super) fn predict(
+        n: usize,
+        counts: &[(Rank, u64)],
+        view: usize,
+        deadline: Deadline,
+    ) -> Result<Self> {
         let seen = |times| counts.iter().filter(|&&(_, count)| count == times).count() as f64;
         let discount = (seen(1) + 1.0) / (seen(1) + 2.0 * seen(2) + 2.0);
         let share = discount * counts.len() as f64 / n as f64;
@@ -46,7 +48,7 @@ impl SparseTree {
         }
         line.close(gap(n - start));
         let ranks = counts.iter().map(|&(rank, _)| rank).collect();
-        Ok(Self { ranks, depths: line.depths(VIEW, deadline)? })
+        Ok(Self { ranks, depths: line.depths(view, deadline)? })
     }
 
     pub(super) fn depth(&self, n: usize, rank: Rank) -> u32 {

@@ -29,9 +29,10 @@ struct Walk {
 /// A cut on its way down the prefix sums.
 #[derive(Clone, Copy)]
 struct Search {
-    /// What is left of the doubled position before the cut.
+    /// What is left of the position before the cut, and whether there is half a step more.
     rest: u64,
-    at: usize,
+    half: bool,
+    at: u32,
 }
 
 /// The two keys beside a cut, and the one that it promotes. Ranks count from 1 here.
@@ -132,10 +133,11 @@ impl Descent {
                 shared(fractions.of_doubled(lower)).max(shared(fractions.of_doubled(upper)));
             let end = (deepest + 1).min(narrow_length(weight, total));
             let first = previous.replace(fraction).map_or(0, |other| shared(other) + 1);
-            self.searches.extend((first..end).map(|level| {
+            for level in first..end {
                 let cut = (fraction >> (63 - level) | 1) << (63 - level);
-                Search { rest: before_cut(cut, total), at: 0 }
-            }));
+                let edge = before_cut(cut, total);
+                self.searches.push(Search { rest: edge / 2, half: edge % 2 == 1, at: 0 });
+            }
             self.walks.push(Walk { rank, fraction, first, end });
             if self.searches.len() >= GROUP {
                 break;
@@ -147,23 +149,22 @@ impl Descent {
     fn look_up(&mut self, sums: &Sums) {
         for level in sums.levels_from_root() {
             for search in &mut self.searches {
-                let (child, inside) = level[search.at].find(search.rest / 2);
-                *search =
-                    Search { rest: 2 * inside + search.rest % 2, at: search.at * FAN + child };
+                let (child, rest) = level[search.at as usize].find(search.rest);
+                (search.at, search.rest) = (search.at * FAN as u32 + child as u32, rest);
             }
         }
-        let (total, weight_of) = (sums.total(), sums.weigher());
+        let (leaves, total) = (sums.leaves(), sums.total());
         self.forks.resize(self.searches.len(), Fork::default());
-        for (fork, &Search { rest, at }) in self.forks.iter_mut().zip(&self.searches) {
-            let is_right = weight_of(at) > rest;
-            let left = at.wrapping_sub(usize::from(is_right));
-            let weights = (weight_of(left), weight_of(left.wrapping_add(1)));
-            *fork = if weights.0 == 0 || weights.1 == 0 {
-                fork_across_zeros(sums, at, is_right)
+        for (fork, &Search { rest, at, half }) in self.forks.iter_mut().zip(&self.searches) {
+            let leaf = &leaves[at as usize / FAN];
+            let right = at + u32::from(leaf.weight(at as usize) <= 2 * rest + u64::from(half));
+            let weights =
+                (leaf.weight(right.wrapping_sub(1) as usize), leaf.weight(right as usize));
+            *fork = if (right as usize).is_multiple_of(FAN) || weights.0 == 0 || weights.1 == 0 {
+                fork_before(sums, right as usize)
             } else {
-                let left = left as u32 + 1;
-                let root = left + u32::from(right_wins(weights.0, weights.1, total));
-                Fork { left, right: left + 1, root }
+                let root = right + u32::from(right_wins(weights.0, weights.1, total));
+                Fork { left: right, right: right + 1, root }
             };
         }
     }
@@ -189,10 +190,7 @@ impl Descent {
     }
 }
 
-#[multiversion::multiversion(targets(
-    "x86_64+avx512f+avx512vl+avx512dq+avx512bw+bmi1+bmi2+lzcnt+popcnt",
-    "x86_64+avx2+bmi1+bmi2+lzcnt+popcnt",
-))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
 fn descend(descent: &mut Descent, sums: &Sums, ranks: &[Rank]) {
     descent.depths.clear();
     let mut previous = None;
@@ -203,14 +201,19 @@ fn descend(descent: &mut Descent, sums: &Sums, ranks: &[Rank]) {
     }
 }
 
-/// The fork beside the key `at` when its neighbour has no weight, or does not exist.
+/// The fork just before the key `at`, whose keys may be in two leaves, or beyond keys of no
+/// weight, or not exist.
 #[inline(always)]
-fn fork_across_zeros(sums: &Sums, at: usize, is_right: bool) -> Fork {
-    let (total, edge) = (sums.total(), sums.start(at + usize::from(!is_right)));
-    if edge == 0 || edge == total {
-        return Fork::default();
+fn fork_before(sums: &Sums, at: usize) -> Fork {
+    let (total, weight_of) = (sums.total(), sums.weigher());
+    let (mut left, mut right) = (at.wrapping_sub(1), at);
+    if weight_of(left) == 0 || weight_of(right) == 0 {
+        let edge = sums.start(at);
+        if edge == 0 || edge == total {
+            return Fork::default();
+        }
+        (left, right) = (sums.locate(edge - 1).rank, sums.locate(edge).rank);
     }
-    let (left, right) = (sums.locate(edge - 1), sums.locate(edge));
-    let root = if right_wins(left.weight, right.weight, total) { right } else { left };
-    Fork { left: left.rank as u32 + 1, right: right.rank as u32 + 1, root: root.rank as u32 + 1 }
+    let root = if right_wins(weight_of(left), weight_of(right), total) { right } else { left };
+    Fork { left: left as u32 + 1, right: right as u32 + 1, root: root as u32 + 1 }
 }

@@ -37,7 +37,9 @@ pub(super) fn before_cut(cut: u64, total: u64) -> u64 {
 /// Of the keys beside a cut, the shorter codeword is promoted; on a tie, the smaller key.
 #[inline(always)]
 pub(super) fn right_wins(left_weight: u64, right_weight: u64, total: u64) -> bool {
-    narrow_length(right_weight, total) < narrow_length(left_weight, total)
+    // The doublings that take the right weight up to the total leave the left one short of it.
+    let doublings = narrow_length(right_weight, total) - 1;
+    left_weight.min(right_weight) << doublings < total
 }
 
 /// The root of a subtree.

@@ -1,49 +1,46 @@
 //! Prefix sums in a wide tree: a weight changes, and a position finds its key, in O(log n).
 
+use std::hint::select_unpredictable;
+
 use crate::keys::Rank;
 
-/// Entries in a node. The loops over one compile to a few vector instructions.
+/// The children of a node.
 pub(super) const FAN: usize = 16;
 const FAN_BITS: usize = FAN.ilog2() as usize;
 
-/// The running sums of a block's children.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(align(64))]
-pub(super) struct Node([u64; FAN]);
+/// The weight before each child of a block, and last the weight of all.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Node([u64; FAN + 1]);
 
 impl Node {
     #[inline(always)]
     fn before(&self, child: usize) -> u64 {
-        std::hint::select_unpredictable(child == 0, 0, self.0[child.wrapping_sub(1) % FAN])
+        self.0[child % FAN]
     }
 
     #[inline(always)]
     pub fn weight(&self, child: usize) -> u64 {
-        self.0[child % FAN] - self.before(child % FAN)
+        self.0[child % FAN + 1] - self.0[child % FAN]
     }
 
     /// The child that covers `position`, and how far into it the position lies.
     #[inline(always)]
     pub fn find(&self, position: u64) -> (usize, u64) {
-        // Sums are below 2^62, and AVX2 compares only signed lanes.
-        let passed = self.0.iter().map(|&sum| u32::from(sum as i64 <= position as i64));
-        let child = passed.sum::<u32>() as usize;
-        (child, position - self.before(child))
+        let mut child = 0;
+        for step in [8, 4, 2, 1] {
+            child = select_unpredictable(self.0[child + step] <= position, child + step, child);
+        }
+        (child, position - self.0[child])
     }
 
+    /// It compiles to a few vector instructions.
     #[inline(always)]
     fn add(&mut self, child: usize, change: u64) {
-        const FROM: [u64; 2 * FAN] = {
-            let mut masks = [u64::MAX; 2 * FAN];
-            let mut at = 0;
-            while at < FAN {
-                masks[at] = 0;
-                at += 1;
-            }
-            masks
-        };
-        let masks = &FROM[FAN - child..][..FAN];
-        self.0 = std::array::from_fn(|at| self.0[at].wrapping_add(change & masks[at]));
+        const FROM: [[u64; FAN]; 2] = [[0; FAN], [u64::MAX; FAN]];
+        let masks = &FROM.as_flattened()[FAN - child..][..FAN];
+        for (sum, mask) in self.0[1..].iter_mut().zip(masks) {
+            *sum = sum.wrapping_add(change & mask);
+        }
     }
 }
 
@@ -79,7 +76,7 @@ impl Sums {
         let len = weights.len();
         let mut levels = vec![pack(weights)];
         while let Some(below) = levels.last().filter(|level| level.len() > 1) {
-            levels.push(pack(below.iter().map(|node| node.0[FAN - 1])));
+            levels.push(pack(below.iter().map(|node| node.0[FAN])));
         }
         Self { levels, len }
     }
@@ -89,7 +86,7 @@ impl Sums {
     }
 
     pub fn total(&self) -> u64 {
-        self.levels[self.levels.len() - 1][0].0[FAN - 1]
+        self.levels[self.levels.len() - 1][0].0[FAN]
     }
 
     /// Looks weights up; zero past either end. Hot loops keep it, to skip one indirection.
@@ -134,13 +131,18 @@ impl Sums {
         self.levels.iter().rev().map(Vec::as_slice)
     }
 
+    #[inline(always)]
+    pub(super) fn leaves(&self) -> &[Node] {
+        &self.levels[0]
+    }
+
     /// Gives each listed key its weight, and leaves the old weight in its place in the list.
     pub fn swap(&mut self, weights: &mut [(Rank, u64)]) {
         swap(&mut self.levels, weights);
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
+#[multiversion::multiversion(targets("x86_64+avx2"))]
 fn swap(levels: &mut [Vec<Node>], weights: &mut [(Rank, u64)]) {
     for (rank, weight) in weights {
         let mut at = *rank as usize;
@@ -157,8 +159,8 @@ fn pack(mut weights: impl ExactSizeIterator<Item = u64>) -> Vec<Node> {
     let nodes = 0..weights.len().div_ceil(FAN);
     let node = |_| {
         let mut sum = 0;
-        Node(std::array::from_fn(|_| {
-            sum += weights.next().unwrap_or(0);
+        Node(std::array::from_fn(|child| {
+            sum += if child == 0 { 0 } else { weights.next().unwrap_or(0) };
             sum
         }))
     };

@@ -99,7 +99,7 @@ impl Service {
     async fn code_json(&self, from: Weighted, builder: CodeBuilder) -> Result<Response> {
         let Weighted { keys, weights, input } = &from;
         let write = |deadline: Deadline| {
-            let (code, sums) = (builder.code(weights), prefix_sums(weights.values()));
+            let (code, sums) = (builder.code(weights), prefix_sums(&weights.to_vec()));
             deadline.check()?;
             let (length, total) =
                 (|at| code.codeword(at).map_or(0, str::len), weights.total() as f64);

@@ -1,0 +1,52 @@
+//! Traces made to defeat the engine. One that cost O(n) a request would show a ratio near 100.
+
+use serde_json::{Value, json};
+
+use crate::support::Server;
+use crate::table::{nanos, ratio};
+use crate::traces;
+
+const REQUESTS: usize = 100_000;
+
+/// A session's settings and its requests, for this many keys.
+type Case = fn(usize) -> (Value, Vec<u32>);
+
+/// Random keys from 1, each `times` in a row.
+fn runs(n: usize, times: usize) -> Vec<u32> {
+    let keys = traces::random(REQUESTS / times, 5).into_iter();
+    keys.flat_map(|bits| std::iter::repeat_n((bits % n as u64) as u32 + 1, times)).collect()
+}
+
+/// Every other key is heavy. The others come and go in the window, too light to move a cut.
+fn quiet(n: usize) -> (Value, Vec<u32>) {
+    let weigh = |(at, bits): (usize, u64)| if at % 2 == 1 { 0 } else { (1 << 40) + (bits >> 24) };
+    let counts: Vec<u64> = traces::random(n, 6).into_iter().enumerate().map(weigh).collect();
+    let light = runs(n / 2, 1).into_iter().map(|key| 2 * key).collect();
+    (json!({"n": n, "smoothing": 0, "window": 50, "initial_counts": counts}), light)
+}
+
+pub fn run() {
+    let cases: [(&str, usize, Case); 5] = [
+        ("rebuilds of a tree that barely changes", REQUESTS, quiet),
+        ("raw counts over unseen keys", REQUESTS, |n| {
+            (json!({"n": n, "smoothing": 0}), runs(n, 1))
+        }),
+        ("a window of 2", REQUESTS, |n| (json!({"n": n, "window": 2}), runs(n, 2))),
+        ("a raw window of 1", REQUESTS, |n| {
+            (json!({"n": n, "smoothing": 0, "window": 1}), runs(n, 1))
+        }),
+        ("one-request batches", 1, |n| (json!({"n": n}), runs(n, 2)[..10_000].to_vec())),
+    ];
+    for (name, batch, case) in cases {
+        let time = |n: usize| {
+            let (server, (settings, trace)) = (Server::start(&[]), case(n));
+            let path = server.session(&settings) + "/requests?trees=none";
+            let post =
+                |keys: &[u32]| assert_eq!(server.post(&path, &json!({"keys": keys})).status, 200);
+            nanos(|| trace.chunks(batch).for_each(post)) / trace.len() as f64 / 1e3
+        };
+        ratio(&format!("{name}: 10^6 / 10^4 keys"), "µs a request", 3, || {
+            (time(1_000_000), time(10_000))
+        });
+    }
+}

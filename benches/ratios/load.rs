@@ -1,0 +1,147 @@
+//! The server under load, on loopback. The clients share the machine with it.
+
+use std::io::Write;
+use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use axum::body::Bytes;
+use axum::serve::ListenerExt;
+use serde::Deserialize;
+use serde_json::json;
+
+use crate::support::Server;
+use crate::table::{nanos, ratio, skipped};
+use crate::traces;
+
+const CLIENTS: usize = 16;
+const KEYS: usize = 1000;
+
+fn has_wrk() -> bool {
+    Command::new("wrk").output().inspect_err(|_| skipped("load tests", "install wrk")).is_ok()
+}
+
+/// Calls a second, from clients that each keep to one of `paths`.
+fn wrk(address: &str, paths: &[String], bodies: &[String]) -> f64 {
+    let files = [paths, bodies].map(|lines| {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        file.write_all(lines.join("\n").as_bytes()).unwrap();
+        file
+    });
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/ratios/cycle.lua");
+    let mut wrk = Command::new("wrk");
+    wrk.args([
+        format!("-t{CLIENTS}"),
+        format!("-c{CLIENTS}"),
+        "-d2s".into(),
+        format!("-s{script}"),
+    ]);
+    wrk.args([&format!("http://{address}"), "--"])
+        .args(files.iter().map(tempfile::NamedTempFile::path));
+    let report = String::from_utf8(wrk.output().unwrap().stdout).unwrap();
+    assert!(!report.contains("Non-2xx"), "{report}");
+    report
+        .split_once("Requests/sec:")
+        .unwrap()
+        .1
+        .split_whitespace()
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap()
+}
+
+/// Bodies of `size` Zipf requests.
+fn batches(size: usize, count: usize) -> Vec<String> {
+    let keys: Vec<u32> = traces::zipf(KEYS, size * count).iter().map(|rank| rank + 1).collect();
+    keys.chunks(size).map(|keys| json!({"keys": keys}).to_string()).collect()
+}
+
+/// Batches a second, with a new session for each client.
+fn batch_rate(server: &Server, bodies: &[String]) -> f64 {
+    let session = |_| server.session(&json!({"n": KEYS})) + "/requests?trees=none";
+    wrk(&server.address, &(0..CLIENTS).map(session).collect::<Vec<_>>(), bodies)
+}
+
+/// Parses a batch and answers as many small integers. Returns its address.
+fn bare_server(runtime: &tokio::runtime::Runtime) -> String {
+    #[derive(Deserialize)]
+    struct Batch {
+        keys: Vec<i64>,
+    }
+    let handler = async |body: Bytes| {
+        let Batch { keys } = serde_json::from_slice(&body).unwrap();
+        serde_json::to_vec(&keys.iter().map(|key| (key % 12) as u8).collect::<Vec<_>>()).unwrap()
+    };
+    let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
+    let address = listener.local_addr().unwrap().to_string();
+    let listener = listener.tap_io(|stream| stream.set_nodelay(true).unwrap());
+    runtime.spawn(
+        axum::serve(listener, axum::Router::new().route("/", axum::routing::post(handler)))
+            .into_future(),
+    );
+    address
+}
+
+pub fn http() {
+    if !has_wrk() {
+        return;
+    }
+    let (server, single, large) = (Server::start(&[]), batches(1, 10_000), batches(10_000, 20));
+    ratio("one-request batches / `/healthz`", "calls a second", 7, || {
+        (batch_rate(&server, &single), wrk(&server.address, &["/healthz".into()], &[]))
+    });
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let bare = bare_server(&runtime);
+    ratio("10,000-request batches / a bare handler", "calls a second", 7, || {
+        (batch_rate(&server, &large), wrk(&bare, &["/".into()], &large))
+    });
+}
+
+pub fn stores() {
+    if !has_wrk() {
+        return;
+    }
+    let (folder, bodies) =
+        (tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), batches(1000, 100));
+    let beside_memory = |name: &str, store: &str| {
+        let (durable, memory) = (Server::with_store(store, &[]), Server::start(&[]));
+        let round = || (batch_rate(&durable, &bodies), batch_rate(&memory, &bodies));
+        ratio(&format!("1,000-request batches: {name} / `memory`"), "batches a second", 5, round);
+    };
+    beside_memory("folder", folder.path().join("store").to_str().unwrap());
+    let mut file = std::fs::File::create(folder.path().join("probe")).unwrap();
+    let server = Server::with_store(folder.path().join("store").to_str().unwrap(), &[]);
+    ratio("the folder's batches / plain syncs of 4 KiB", "a second", 3, || {
+        let sync = |_| file.write_all(&[1; 4096]).and_then(|()| file.sync_data()).unwrap();
+        (batch_rate(&server, &bodies), 500e9 / nanos(|| (0..500).for_each(sync)))
+    });
+    match std::env::var("ABST_TEST_POSTGRES_URL") {
+        Ok(url) => beside_memory("PostgreSQL", &url),
+        Err(_) => skipped("PostgreSQL", "set ABST_TEST_POSTGRES_URL"),
+    }
+}
+
+pub fn fairness() {
+    let (server, cores) = (Server::start(&[]), std::thread::available_parallelism().unwrap().get());
+    let body = json!({"weights": traces::counts(1_000_000, &traces::zipf(1_000_000, 1_000_000))})
+        .to_string();
+    let heavy = || assert_eq!(server.send("POST", "/v1/trees", &[], body.as_bytes()).status, 200);
+    ratio("p99 of `/healthz` with all cores busy / one tree of 10^6 keys", "ms", 5, || {
+        let (alone, done) = (nanos(heavy), AtomicBool::new(false));
+        let probe = |_| {
+            std::thread::sleep(Duration::from_millis(2));
+            nanos(|| server.get("/healthz"))
+        };
+        let mut times: Vec<f64> = std::thread::scope(|scope| {
+            for _ in 0..cores {
+                scope.spawn(|| std::iter::repeat_with(heavy).find(|()| done.load(Relaxed)));
+            }
+            let times = (0..1000).map(probe).collect();
+            done.store(true, Relaxed);
+            times
+        });
+        times.sort_by(f64::total_cmp);
+        (times[989] / 1e6, alone / 1e6)
+    });
+}

@@ -1,0 +1,48 @@
+//! What earlier releases stored still opens, and goes on as it would have.
+//!
+//! `tests/formats` has a store of each format version, and what its release did next. Those
+//! files never change; a new format adds its own.
+
+use flate2::read::GzDecoder;
+use serde_json::{Value, json};
+
+use crate::fixtures::{items, without};
+use crate::support::Server;
+
+const V1_STORE: &[u8] = include_bytes!("../formats/v1.redb.gz");
+const V1_SESSIONS: &str = include_str!("../formats/v1.json");
+
+#[test]
+fn a_version_1_store_and_its_snapshots_continue_as_they_did() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut file = std::fs::File::create(folder.path().join("sessions.redb")).unwrap();
+    std::io::copy(&mut GzDecoder::new(V1_STORE), &mut file).unwrap();
+    let server =
+        Server::with_store(folder.path().to_str().unwrap(), &["--idempotency-ttl", "100years"]);
+
+    let sessions: Value = serde_json::from_str(V1_SESSIONS).unwrap();
+    assert_eq!(items(&server.get("/v1/sessions").ok()["sessions"]).len(), items(&sessions).len());
+    for stored in items(&sessions) {
+        let path = format!("/v1/sessions/{}", stored["session"]["id"].as_str().unwrap());
+        assert_eq!(server.get(&path).ok(), stored["session"]);
+
+        let body = json!({"keys": stored["last"]["keys"]}).to_string();
+        let retry = server.send(
+            "POST",
+            &format!("{path}/requests"),
+            &[("idempotency-key", "last")],
+            body.as_bytes(),
+        );
+        assert_eq!(
+            (retry.header("idempotent-replayed"), &retry.ok()),
+            (Some("true"), &stored["last"]["reply"])
+        );
+
+        let imported = server.post("/v1/sessions/import", &stored["snapshot"]);
+        let own = |session| without(without(session, "id"), "created_at");
+        assert_eq!(own(imported.ok()), own(stored["session"].clone()));
+        for path in [&path, imported.header("location").unwrap()] {
+            assert_eq!(server.play(path, stored["next"]["keys"].clone()), stored["next"]["reply"]);
+        }
+    }
+}
