@@ -95,6 +95,9 @@ fn hang(depths: &mut [u32], depth: u32) {
     }
 }
 
+/// From weights to depths.
+type Build = dyn Fn(&[u128]) -> Vec<u32>;
+
 /// Algorithm 3.
 pub struct Abst {
     /// The initial counts and the smoothing, in thousandths.
@@ -102,7 +105,7 @@ pub struct Abst {
     window: usize,
     history: Vec<usize>,
     p: Vec<u128>,
-    build: Box<dyn Fn(&[u128]) -> Vec<u32>>,
+    build: Box<Build>,
     pub tree: Vec<u32>,
 }
 

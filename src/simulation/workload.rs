@@ -189,7 +189,9 @@ mod tests {
 
     fn falling_shares(trace: &[Rank], n: usize) -> Vec<f64> {
         let mut counts = vec![0; n];
-        trace.iter().for_each(|&rank| counts[rank as usize] += 1);
+        for &rank in trace {
+            counts[rank as usize] += 1;
+        }
         counts.sort_unstable();
         counts.iter().rev().map(|&count| f64::from(count) / trace.len() as f64).collect()
     }
