@@ -12,9 +12,12 @@ use crate::budget::Budget;
 use crate::error::{Cause, Error, Result};
 use crate::limits::Deadline;
 
-// Estimates of work, in nanoseconds. They are pessimistic: typical calls take a tenth.
+// Estimates of work, in nanoseconds. They are pessimistic.
 const INLINE: u64 = 2_500_000;
-const MEDIUM: u64 = 100_000_000;
+const MEDIUM: u64 = 300_000_000;
+
+/// How long a job whose estimate is only a guess may hold a runtime thread.
+pub(crate) const TRIAL: Duration = Duration::from_millis(20);
 
 #[derive(Debug)]
 pub(crate) struct Compute {
@@ -51,6 +54,22 @@ impl Compute {
         // Replies that wait for slow readers count, so new ones cannot pile up behind them.
         self.transit.lease(0)?;
         tokio::task::block_in_place(|| job(Deadline::after(self.timeout)))
+    }
+
+    /// Like [`Self::run`], for a `job` that may take far longer than `work`, and changes nothing
+    /// if it is stopped. When it does take longer, it starts again as a heavy one.
+    pub async fn try_out<T>(
+        &self,
+        work: u64,
+        mut job: impl FnMut(Deadline) -> Result<T>,
+    ) -> Result<T> {
+        if self.lane(work).is_some() {
+            return self.run(work, job).await;
+        }
+        match job(Deadline::after(TRIAL.min(self.timeout))) {
+            Err(error) if error.cause == Cause::DeadlineExceeded => self.run(u64::MAX, job).await,
+            outcome => outcome,
+        }
     }
 
     /// Runs a `job` that must not be refused, because its call has already changed something.

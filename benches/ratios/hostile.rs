@@ -25,9 +25,17 @@ fn quiet(n: usize) -> (Value, Vec<u32>) {
     (json!({"n": n, "smoothing": 0, "window": 50, "initial_counts": counts}), light)
 }
 
+/// Equal weights in threes put every third midpoint on a cut, and the window pushes them over.
+fn swinging(n: usize) -> (Value, Vec<u32>) {
+    let counts = [vec![0], vec![1000; 3 << (n / 3).ilog2()], vec![0]].concat();
+    let ends = [1, counts.len() as u32].repeat(REQUESTS / 2);
+    (json!({"n": counts.len(), "smoothing": 0, "window": 1, "initial_counts": counts}), ends)
+}
+
 pub fn run() {
-    let cases: [(&str, usize, Case); 5] = [
+    let cases: [(&str, usize, Case); 6] = [
         ("rebuilds of a tree that barely changes", REQUESTS, quiet),
+        ("midpoints that swing across cuts", REQUESTS, swinging),
         ("raw counts over unseen keys", REQUESTS, |n| {
             (json!({"n": n, "smoothing": 0}), runs(n, 1))
         }),

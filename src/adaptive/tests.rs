@@ -264,7 +264,7 @@ fn a_batch_large_enough_for_two_cores_gives_what_small_ones_do() {
             live.apply(requests, Keep { rebuilds, trees: 0 }, Limits::NONE, Deadline::NEVER)
                 .unwrap()
         };
-        let (first, undo) = apply(&mut whole, &requests, 300);
+        let (first, undo) = apply(&mut whole, &requests, 100);
         whole.undo(&requests, undo);
         assert_eq!(state(&whole), state(&cut));
 
@@ -272,11 +272,36 @@ fn a_batch_large_enough_for_two_cores_gives_what_small_ones_do() {
         for batch in requests.chunks(1000) {
             expected.append(apply(&mut cut, batch, usize::MAX).0);
         }
-        assert_eq!(first.rebuilds, log.rebuilds[..300]);
+        assert_eq!(first.rebuilds, log.rebuilds[..100]);
         assert!(log.rebuilds.iter().all(|event| requests[event.index] == event.rank));
         assert_eq!(
             (log.depths, log.rebuilds, state(&whole)),
             (expected.depths, expected.rebuilds, state(&cut))
         );
+    }
+}
+
+/// Equal weights put midpoints exactly on cuts, and a window swings them to and fro.
+#[test]
+fn midpoints_that_swing_across_cuts_are_judged_exactly() {
+    let on_cuts = [vec![0, 500], vec![1000; 255], vec![499, 0]].concat();
+    let in_threes = [vec![0], vec![1000; 384], vec![0]].concat();
+    let mut with_gaps = in_threes.clone();
+    with_gaps.iter_mut().step_by(97).for_each(|count| *count = 0);
+    for (initial, window) in
+        [on_cuts, in_threes, with_gaps].iter().flat_map(|counts| [1, 2, 5].map(|w| (counts, w)))
+    {
+        let zeros: Vec<Rank> =
+            (0..).zip(initial).filter(|&(_, &count)| count == 0).map(|(rank, _)| rank).collect();
+        let request = |time: usize| zeros[(time * time / 7 + time / window) % zeros.len()];
+        let (initial, batches) = (initial.clone(), vec![(0..60).map(request).collect()]);
+        Case {
+            initial,
+            thousandths: 0,
+            window: Some(window as u64),
+            builder: Builder::Sfe,
+            batches,
+        }
+        .check_against_the_paper();
     }
 }

@@ -39,7 +39,7 @@ struct OverrideFlags {
     #[arg(long, env = "ABST_DELIMITER")]
     delimiter: Option<String>,
     /// Whether the first row names the columns
-    #[arg(long, env = "ABST_HEADER", value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    #[arg(long, env = "ABST_HEADER", value_name = "BOOL")]
     header: Option<bool>,
     /// Such as utf-8, utf-16le or windows-1252
     #[arg(long, env = "ABST_ENCODING")]

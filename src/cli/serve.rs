@@ -22,6 +22,9 @@ use crate::store;
 
 pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
 
+/// The log target of the first line, which is written at every level.
+const ADDRESS: &str = "address";
+
 /// How long work that was cut off may hold up the exit.
 const EXIT_WAIT: Duration = Duration::from_secs(1);
 
@@ -155,7 +158,11 @@ pub(super) fn run(flags: &Flags) -> Result<()> {
 
 fn start_log(format: LogFormat, level: LevelFilter) {
     // Libraries stay out: the database driver would log each statement with its data.
-    let targets = Targets::new().with_targets([("abst", level), ("tower_http", level)]);
+    let targets = Targets::new().with_targets([
+        ("abst", level),
+        ("tower_http", level),
+        (ADDRESS, LevelFilter::INFO),
+    ]);
     let lines = tracing_subscriber::fmt::layer()
         .with_target(false)
         .log_internal_errors(false)
@@ -174,7 +181,7 @@ async fn serve(flags: &Flags) -> Result<()> {
     let address = context(listener.local_addr(), &listening)?;
     let service = service(flags).await?;
 
-    tracing::info!("listening on http://{address}");
+    tracing::info!(target: ADDRESS, "listening on http://{address}");
     if !address.ip().is_loopback() && flags.access.token().is_none() {
         tracing::warn!(
             "anyone who reaches this address can read and change every session; set a token with ABST_TOKEN"

@@ -14,6 +14,7 @@ use super::Service;
 use super::body::FREE_BYTES;
 use crate::budget::Lease;
 use crate::draw::Format;
+use crate::error::Result;
 
 /// An array whose items are made while it is written, so they are never all in memory.
 pub(super) struct Rows<'a, T> {
@@ -46,6 +47,13 @@ impl AsRef<[u8]> for Counted {
 }
 
 impl Service {
+    /// Counts a reply of about this size against the budget before it is made.
+    pub(super) fn set_aside(&self, bytes: usize) -> Result<Option<Lease>> {
+        (bytes > FREE_BYTES)
+            .then(|| self.transit.lease(bytes.min(self.transit.max() / 2)))
+            .transpose()
+    }
+
     pub(super) fn json(&self, value: &impl Serialize) -> Response {
         let mut bytes = Vec::with_capacity(512);
         serde_json::to_writer(&mut bytes, value).expect("plain data always serialises");

@@ -23,8 +23,10 @@ impl Upload {
 
     /// Roughly the nanoseconds that it takes to read.
     pub fn work(&self) -> u64 {
-        let expansion = if self.unpacked_size().is_some() { MOST_GZIP_RATIO } else { 1 };
-        (100 * expansion * self.bytes().len()) as u64
+        let (len, claimed) = (self.bytes().len(), self.unpacked_size());
+        // The claim may be false, so what could be large never runs inline.
+        let size = claimed.map_or(len, |claimed| claimed.max((MOST_GZIP_RATIO * len).min(1 << 20)));
+        100 * size.max(len) as u64
     }
 
     /// The size that a gzip file claims at its end.

@@ -1,12 +1,13 @@
 //! One batch: applied, made durable, and only then acknowledged. Otherwise it is taken back.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
 use super::{Idempotency, Open, Sessions, detach};
 use crate::adaptive::{Keep, Log, Rebuild, Tally, Totals};
+use crate::compute::TRIAL;
 use crate::error::{Cause, Error, Result};
 use crate::keys::{KeySet, Rank};
 use crate::store::Reach;
@@ -104,17 +105,22 @@ impl Sessions {
         let trees = batch.keep.trees.min(requests.len()) as u64;
         let work =
             session.live.work(requests.len()).saturating_add(trees * session.keys.listing_work());
+        let (estimate, work) =
+            (Duration::from_nanos(work), work.max(session.overrun.as_nanos() as u64));
         let apply = |deadline| {
             let start = Instant::now();
-            let (log, undo) = session.live.apply(requests, batch.keep, self.limits, deadline)?;
+            let applied = session.live.apply(requests, batch.keep, self.limits, deadline);
+            let time = start.elapsed();
+            session.overrun = if time >= TRIAL.max(estimate) { time } else { Duration::ZERO };
+            let (log, undo) = applied?;
             let Log { depths, rebuilds, rebuild_count, trees, .. } = log;
             let (version, tally) = (session.version + 1, session.live.tally());
             let outcome = Outcome { version, tally, depths, rebuilds, rebuild_count, trees };
             let receipt =
                 batch.idempotency.as_ref().map(|key| key.receipt(session.summary.id, &outcome));
-            Ok((outcome, undo, receipt, session.log(requests, start.elapsed(), reach)))
+            Ok((outcome, undo, receipt, session.log(requests, time, reach)))
         };
-        let (outcome, undo, receipt, logged) = self.compute.run(work, apply).await?;
+        let (outcome, undo, receipt, logged) = self.compute.try_out(work, apply).await?;
 
         let work = if logged.is_some() { 0 } else { session.snapshot_work() };
         let (mut write, backlog) = self.compute.finish(work, || session.write(logged)).await;

@@ -44,7 +44,9 @@ impl Sessions {
         // It stays in doubt if this call is refused or dropped before the end.
         session.in_doubt = true;
         if !batches.is_empty() {
+            // A replay cannot be stopped, so it counts on a walk of the whole tree.
             let work = session.live.work(batches.iter().map(Vec::len).sum());
+            let work = work.saturating_add(session.keys.listing_work());
             self.compute.run(work, |_| session.replay(&batches)).await?;
         }
         (session.version, session.in_doubt) = (version, false);

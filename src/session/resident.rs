@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::records::{chain, damaged, from_postcard, to_json, to_postcard};
 use super::{Snapshot, Summary};
-use crate::adaptive::{Keep, LiveTree};
+use crate::adaptive::{Keep, LiveTree, Tally};
 use crate::budget::Lease;
 use crate::error::Result;
 use crate::keys::{KeySet, Rank};
@@ -31,6 +31,8 @@ pub(crate) struct Session {
     /// A write failed in a way that may have applied it, so the store must be asked.
     pub(super) in_doubt: bool,
     pub(super) used: Instant,
+    /// The time of the last batch, if it was far past its estimate. The next may be like it.
+    pub(super) overrun: Duration,
     pub(super) backlog: Backlog,
     _memory: Lease,
 }
@@ -41,7 +43,8 @@ pub(super) struct Backlog {
     checkpoint_bytes: usize,
     bytes: usize,
     time: Duration,
-    /// Of the checkpoint and each batch in turn, so it tells two histories of one length apart.
+    /// Of the checkpoint, and of each batch with its result. So it tells two histories of one
+    /// length apart, and a replay that goes another way than the original.
     pub digest: u64,
 }
 
@@ -50,9 +53,11 @@ impl Backlog {
         Self { checkpoint_bytes: record.len(), digest: chain(0, record), ..Self::default() }
     }
 
-    fn add(self, record: &[u8], time: Duration) -> Self {
-        let (bytes, digest) =
-            (self.bytes + BATCH_OVERHEAD + record.len(), chain(self.digest, record));
+    fn add(self, record: &[u8], tally: Tally, time: Duration) -> Self {
+        let (bytes, digest) = (
+            self.bytes + BATCH_OVERHEAD + record.len(),
+            chain(chain(self.digest, record), &to_postcard(&tally)),
+        );
         Self { bytes, time: self.time + time, digest, ..self }
     }
 
@@ -74,6 +79,7 @@ impl Session {
             version: 0,
             in_doubt: false,
             used: Instant::now(),
+            overrun: Duration::ZERO,
             backlog: Backlog::default(),
             _memory: memory,
         }
@@ -99,7 +105,7 @@ impl Session {
             return Some(Default::default());
         }
         let record = to_postcard(&batch);
-        let backlog = self.backlog.add(&record, time);
+        let backlog = self.backlog.add(&record, self.live.tally(), time);
         (!backlog.is_due()).then_some((record, backlog))
     }
 
@@ -135,7 +141,7 @@ impl Session {
                 return Err(damaged("a request names no key"));
             }
             self.live.apply(&batch, Keep::default(), Limits::NONE, Deadline::NEVER)?;
-            self.backlog = self.backlog.add(record, start.elapsed());
+            self.backlog = self.backlog.add(record, self.live.tally(), start.elapsed());
             self.version += 1;
         }
         Ok(())

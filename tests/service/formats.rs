@@ -29,7 +29,7 @@ fn a_version_1_store_and_its_snapshots_continue_as_they_did() {
         let body = json!({"keys": stored["last"]["keys"]}).to_string();
         let retry = server.send(
             "POST",
-            &format!("{path}/requests"),
+            &format!("{path}/requests?trees=none"),
             &[("idempotency-key", "last")],
             body.as_bytes(),
         );
@@ -38,11 +38,22 @@ fn a_version_1_store_and_its_snapshots_continue_as_they_did() {
             (Some("true"), &stored["last"]["reply"])
         );
 
+        let created = server.send(
+            "POST",
+            "/v1/sessions",
+            &[("idempotency-key", stored["key"].as_str().unwrap())],
+            stored["settings"].to_string().as_bytes(),
+        );
+        assert_eq!(created.header("location"), Some(path.as_str()));
+
         let imported = server.post("/v1/sessions/import", &stored["snapshot"]);
         let own = |session| without(without(session, "id"), "created_at");
         assert_eq!(own(imported.ok()), own(stored["session"].clone()));
         for path in [&path, imported.header("location").unwrap()] {
-            assert_eq!(server.play(path, stored["next"]["keys"].clone()), stored["next"]["reply"]);
+            assert_eq!(
+                without(server.play(path, stored["next"]["keys"].clone()), "tree"),
+                stored["next"]["reply"]
+            );
         }
     }
 }

@@ -55,11 +55,11 @@ impl<'a, M: Model> Pass<'a, M> {
 
             let fired = Some(self.abst.probabilities(rank));
             let (depth, changed) =
-                if self.abst.built.is_some() { self.rebuild(rank)? } else { self.refreeze(rank) };
+                if self.abst.built.is_some() { self.rebuild(rank)? } else { self.refreeze(rank)? };
             let event = Rebuild { index: log.depths.len(), rank, fired, changed };
             log.depths.push(depth);
             log.rebuilt(event, || self.abst.tree());
-            if log.rebuild_count.is_multiple_of(REBUILDS_PER_CHECK) || !changed {
+            if log.rebuild_count.is_multiple_of(REBUILDS_PER_CHECK) {
                 self.deadline.check()?;
             }
         }
@@ -123,7 +123,7 @@ impl<'a, M: Model> Pass<'a, M> {
 
     /// A rebuild of the SFE tree, in time proportional to the keys touched since the last.
     /// Returns the new depth of `rank`, and whether the tree changed.
-    fn refreeze(&mut self, rank: Rank) -> (u32, bool) {
+    fn refreeze(&mut self, rank: Rank) -> Result<(u32, bool)> {
         let has_codeword = self.abst.frozen.weigher()(rank as usize) > 0;
         let before = has_codeword.then(|| self.descent.witness(&self.abst.frozen, rank));
         self.copy_touched();
@@ -134,8 +134,8 @@ impl<'a, M: Model> Pass<'a, M> {
         marks[rank as usize] = TOUCHED | after.0 as u8;
         touched.push(rank);
         let changed = before.is_some_and(|before| before != after)
-            || comparer.differs(frozen, &mut self.edits, rank);
-        (after.0, changed)
+            || comparer.differs(frozen, &mut self.edits, rank, self.deadline)?;
+        Ok((after.0, changed))
     }
 
     /// A rebuild in full, with the same answers as [`Self::refreeze`].

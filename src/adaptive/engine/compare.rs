@@ -5,31 +5,47 @@
 
 use hashbrown::HashMap;
 
+use super::slack::{Place, Slack};
 use super::split::{Line, split};
 use super::sums::{Span, Sums};
+use crate::error::Result;
 use crate::keys::Rank;
+use crate::limits::Deadline;
 
-/// Smaller subtrees are walked again.
-const CERTIFIED_KEYS: usize = 64;
+/// A subtree gets a certificate once its proof takes this many nodes.
+const CERTIFIED_NODES: usize = 64;
 
 /// Edits are counted by blocks of this many keys.
 const BLOCK: usize = 16;
 
-/// A subtree keeps its shape while nothing inside is edited, and its offset and the total move
-/// by less than the slack.
+/// A subtree has one and the same shape around each of two places, while nothing inside it is
+/// edited. There are two because a window can swing midpoints across cuts and back for ever.
 #[derive(Clone, Copy, Debug)]
 struct Certificate {
-    offset: u64,
-    total: u64,
-    slack: u64,
+    regions: [(Place, Slack); 2],
     edits: u64,
 }
 
 impl Certificate {
-    fn slack_on(self, line: &impl Line, start: usize) -> u64 {
-        let moved = self.offset.abs_diff(line.start(start)) + self.total.abs_diff(line.total());
-        self.slack.saturating_sub(moved)
+    fn slack_at(&self, place: Place) -> Option<Slack> {
+        self.regions.iter().find_map(|&(from, slack)| slack.after(from, place))
     }
+}
+
+/// That a subtree is equal in the old and the new tree.
+struct Proof {
+    /// In the old tree and in the new.
+    slacks: [Slack; 2],
+    /// The nodes that it would take to prove again.
+    nodes: usize,
+}
+
+/// One comparison.
+struct Walk<'a> {
+    old: Before<'a>,
+    /// Differences are likeliest around this key.
+    near: usize,
+    deadline: Deadline,
 }
 
 /// Compares trees, and remembers what it proved. It must hear of every edit of the weights.
@@ -52,50 +68,70 @@ impl Comparer {
 
     /// Whether the tree of `new` differs from the one in which the listed keys had `old_weights`.
     /// The search starts around the key `near`.
-    pub fn differs(&mut self, new: &Sums, old_weights: &mut [(Rank, u64)], near: Rank) -> bool {
-        // Most certificates are of subtrees that are gone by the time there are this many.
-        if self.certificates.len() > new.len() / BLOCK {
+    pub fn differs(
+        &mut self,
+        new: &Sums,
+        old_weights: &mut [(Rank, u64)],
+        near: Rank,
+        deadline: Deadline,
+    ) -> Result<bool> {
+        // By the time there are this many, most are of subtrees that are gone.
+        if self.certificates.len() > 2 * new.len() / CERTIFIED_NODES {
             *self = Self::default();
         }
-        let old = Before::new(new, old_weights);
-        self.equal(&old, 0, new.len(), near as usize).is_none()
+        let walk = Walk { old: Before::new(new, old_weights), near: near as usize, deadline };
+        Ok(self.prove(&walk, 0, new.len())?.is_none())
     }
 
-    /// If both trees are equal on `start..end`, the slack of the new one.
-    fn equal(&mut self, old: &Before<'_>, start: usize, end: usize, near: usize) -> Option<u64> {
-        let new = old.new;
+    /// `None` if the trees differ on `start..end`.
+    fn prove(&mut self, walk: &Walk<'_>, start: usize, end: usize) -> Result<Option<Proof>> {
+        let (old, new, range) = (&walk.old, walk.old.new, (start as Rank, end as Rank));
+        let at_once = |slacks| Ok(Some(Proof { slacks, nodes: 1 }));
         if end - start < 2 {
-            return Some(u64::MAX);
+            return at_once([Slack::ANY; 2]);
         }
-        let (offset, total, range) = (new.start(start), new.total(), (start as Rank, end as Rank));
-        if !old.is_edited(start, end) {
-            if offset == new.start(end) {
-                return Some(u64::MAX);
+        let was = Place { offset: old.start(start), total: old.total() };
+        let is = Place { offset: new.start(start), total: new.total() };
+        let is_edited = old.is_edited(start, end);
+        if !is_edited {
+            if is.offset == new.start(end) {
+                return at_once([Slack::ANY; 2]);
             }
-            let known = self.certificates.get(&range).filter(|c| c.edits == self.edits(start, end));
-            let slack = known.map_or(0, |known| known.slack_on(new, start));
-            let unmoved = (offset, total) == (old.start(start), old.total());
-            if unmoved || (slack > 0 && known.is_some_and(|known| known.slack_on(old, start) > 0)) {
-                return Some(slack);
+            let known =
+                self.certificates.get(&range).filter(|known| known.edits == self.edits(start, end));
+            if let Some([Some(old), Some(new)]) =
+                known.map(|known| [was, is].map(|at| known.slack_at(at)))
+            {
+                return at_once([old, new]);
+            }
+            if was == is {
+                return at_once([Slack::NONE; 2]);
             }
         }
-        let top = split(new, start, end);
-        if top.root != split(old, start, end).root {
-            return None;
+
+        let (before, after) = (split(old, start, end), split(new, start, end));
+        if before.root != after.root {
+            return Ok(None);
         }
-        let mut sides = [(start, top.root), (top.root + 1, end)];
-        sides.rotate_left(usize::from(near > top.root));
-        let mut slack = top.slack;
+        let mut proof = Proof { slacks: [before.slack, after.slack], nodes: 1 };
+        let mut sides = [(start, after.root), (after.root + 1, end)];
+        sides.rotate_left(usize::from(walk.near > after.root));
         for (start, end) in sides {
-            slack = slack.min(self.equal(old, start, end, near)?);
+            let Some(side) = self.prove(walk, start, end)? else { return Ok(None) };
+            proof.slacks = [0, 1].map(|tree| proof.slacks[tree].min(side.slacks[tree]));
+            proof.nodes += side.nodes;
         }
-        if end - start >= CERTIFIED_KEYS && slack > 0 {
+        if proof.nodes >= CERTIFIED_NODES {
+            walk.deadline.check()?;
             let blocks = new.len().div_ceil(BLOCK);
             self.edits.get_or_insert_with(|| Sums::new(std::iter::repeat_n(0, blocks)));
-            let edits = self.edits(start, end);
-            self.certificates.insert(range, Certificate { offset, total, slack, edits });
+            // The old place says nothing about weights that have since been edited.
+            let newer = (is, proof.slacks[1]);
+            let regions = [newer, if is_edited { newer } else { (was, proof.slacks[0]) }];
+            self.certificates.insert(range, Certificate { regions, edits: self.edits(start, end) });
+            proof.nodes = 1;
         }
-        Some(slack)
+        Ok(Some(proof))
     }
 
     fn edits(&self, start: usize, end: usize) -> u64 {

@@ -4,6 +4,7 @@
 
 mod compare;
 mod descent;
+mod slack;
 mod split;
 mod sums;
 

@@ -1,5 +1,6 @@
 //! The root of any range of keys, straight from the weights.
 
+use super::slack::Slack;
 use super::sums::{Span, Sums};
 use crate::code::sfe::{Fractions, narrow_length};
 use crate::keys::Rank;
@@ -45,19 +46,18 @@ pub(super) fn right_wins(left_weight: u64, right_weight: u64, total: u64) -> boo
 /// The root of a subtree.
 pub(super) struct Split {
     pub root: usize,
-    /// The root stays while the range's offset and the total together move by less than this.
-    pub slack: u64,
+    pub slack: Slack,
 }
 
 /// The root of the subtree on the keys `start..end`.
 pub(super) fn split(line: &impl Line, start: usize, end: usize) -> Split {
     let (from, to, total) = (line.start(start), line.start(end), line.total());
     if from == to {
-        return Split { root: balanced::root(start, end), slack: u64::MAX };
+        return Split { root: balanced::root(start, end), slack: Slack::ANY };
     }
     let (first, last) = (line.locate(from), line.locate(to - 1));
     if first == last {
-        return Split { root: first.rank, slack: u64::MAX };
+        return Split { root: first.rank, slack: Slack::ANY };
     }
     let fraction = |span: Span| Fractions::new(total).of_doubled(span.doubled());
     let half = 1 << (fraction(first) ^ fraction(last)).ilog2();
@@ -71,28 +71,28 @@ pub(super) fn split(line: &impl Line, start: usize, end: usize) -> Split {
     };
     let root = if right_wins(left.weight, right.weight, total) { right.rank } else { left.rank };
 
-    // No midpoint can cross the two ends of the line.
-    let lower = Some(cut - half).filter(|&bound| bound > 0);
-    let margins = [
-        edge - left.doubled(),
-        right.doubled() - edge - 1,
-        lower.map_or(u64::MAX, |bound| first.doubled() - before_cut(bound, total) - 1),
-        cut.checked_add(half).map_or(u64::MAX, |bound| before_cut(bound, total) - last.doubled()),
-    ];
-    let slack = margins.into_iter().fold(u64::MAX, u64::min) / 2;
+    // The cut stays the first one while the outer keys stay between the two cuts around it.
+    let (lower, upper) = (Some(cut - half).filter(|&bound| bound > 0), cut.checked_add(half));
+    let above = |span: Span, cut| span.doubled() - before_cut(cut, total) - 1;
+    let below = |span: Span, cut| before_cut(cut, total) - span.doubled();
+    let slack = Slack {
+        left: above(right, cut).min(lower.map_or(u64::MAX, |bound| above(first, bound))),
+        right: below(left, cut).min(upper.map_or(u64::MAX, |bound| below(last, bound))),
+        ..Slack::ANY
+    };
     Split { root, slack: slack.min(winner_slack(left.weight, right.weight, total)) }
 }
 
 /// How far the total can move before the other of two keys has the shorter codeword.
-fn winner_slack(left: u64, right: u64, total: u64) -> u64 {
+fn winner_slack(left: u64, right: u64, total: u64) -> Slack {
     if right <= left || right >= 2 * left {
-        return u64::MAX;
+        return Slack::ANY;
     }
-    let to_next_length = |weight: u64| {
+    let same_length = |weight: u64| {
         let ceiling = weight << (narrow_length(weight, total) - 1);
-        (ceiling - total).min(total - ceiling / 2)
+        Slack { shrink: total - ceiling / 2 - 1, grow: ceiling - total, ..Slack::ANY }
     };
-    to_next_length(left).min(to_next_length(right))
+    same_length(left).min(same_length(right))
 }
 
 /// Greedy routing: the keys from the root down to `rank`.

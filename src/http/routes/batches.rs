@@ -176,6 +176,9 @@ impl Service {
             trees: if trees == Trees::Each { EACH_NODES / nodes } else { 0 },
         };
         let event_work = (EVENT_BYTES + session.longest_key) as u64 * 2;
+        // Once the batch is applied its reply cannot be refused, so its memory is set aside now.
+        let listed = keep.trees.min(requests.len()) + usize::from(trees != Trees::None);
+        let _memory = self.set_aside(3 * requests.len() + listed * nodes * NODE_BYTES)?;
         let batch = Batch { requests, keep, final_tree: trees != Trees::None, idempotency };
         let served = self.sessions.serve(session, batch).await?;
 

@@ -25,6 +25,7 @@ const DEFAULT_PAGE: usize = 100;
 const LARGEST_PAGE: usize = 1000;
 
 /// A new session. Give `n` or `keys`.
+// An idempotency key's digest is of the fields given, so that a new field does not change it.
 #[derive(Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(example = json!({"n": 5, "smoothing": 0, "initial_counts": [1, 2, 4, 2, 1]}))]
@@ -32,29 +33,37 @@ pub(super) struct SessionRequest {
     /// The keys are 1..n.
     #[serde(default, deserialize_with = "whole::optional")]
     #[schema(minimum = 1)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     n: Option<usize>,
     /// The keys, in any order.
     #[schema(value_type = Option<Vec<Key>>)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     keys: Option<KeyList>,
     /// The cost of a reconfiguration, α; 2 if absent. The theorem needs 2 or more.
     #[schema(minimum = 0)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     alpha: Option<f64>,
     /// For `abst`: what every key counts before its first request, with up to three decimals.
     /// 1 if absent, which is Laplace's rule; 0 gives raw frequencies.
     #[schema(minimum = 0)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     smoothing: Option<f64>,
     /// One count per key, to start from. Without a positive one, the first tree is balanced.
     #[serde(default, deserialize_with = "whole::list")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     initial_counts: Option<Vec<u64>>,
     /// For `abst`: Q counts only this many last requests. Initial counts never expire.
     #[serde(default, deserialize_with = "whole::optional")]
     #[schema(minimum = 1)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     window: Option<u64>,
     /// For `abst`; `sfe` if absent. The others rebuild in full, which takes longer.
     #[schema(nullable = false)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     builder: Option<Builder>,
     /// `abst` if absent.
     #[schema(nullable = false)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     policy: Option<PolicyName>,
 }
 

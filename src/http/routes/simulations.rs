@@ -7,7 +7,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::posted::{keys_beside, one_of, sorting_work};
 use crate::adaptive::RuleOptions;
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
 use crate::http::json::{Json, JsonBody};
 use crate::http::params::{FileOptions, Group, Params, Query, choice, invalid, number, whole};
 use crate::http::upload::Upload;
@@ -183,7 +183,10 @@ pub(super) async fn simulate_file(
     let PlanOptions { alphas, policies, smoothing, window, builder } = options;
     let plan =
         Plan::of_names(alphas, policies, RuleOptions { smoothing, window, builder }, app.limits);
-    let plan = plan.map_err(|error| invalid(error.detail))?;
+    let plan = plan.map_err(|error| match error.cause {
+        Cause::LimitExceeded => Error::new(error.cause, error.detail),
+        _ => invalid(error.detail),
+    })?;
     let read = |deadline| read_trace(file.bytes(), &overrides, app.file_bounds(deadline));
     let Trace { keys, requests, input } = app.compute.run(file.work(), read).await?;
     app.simulate(plan, (keys.len(), requests.len()), || requests, Some(input)).await
