@@ -28,6 +28,11 @@ pub(super) trait JsonBody: DeserializeOwned + Send {
     /// The array fields that have a limit.
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)>;
 
+    /// Reads the body faster than serde would, if it has a form for which there is a way.
+    fn shortcut(_json: &[u8]) -> Option<Self> {
+        None
+    }
+
     /// A better cause than the parser's for a body that it refused, if there is one.
     fn explain(_json: &[u8]) -> Result<()> {
         Ok(())
@@ -63,6 +68,9 @@ fn parse<T: JsonBody>(bytes: &[u8], limits: Limits) -> Result<T> {
     }
     if json.len() > MEASURED_BYTES {
         check_lengths(json, &T::limits(limits))?;
+    }
+    if let Some(value) = T::shortcut(json.as_bytes()) {
+        return Ok(value);
     }
     // Tracking the path would slow every call down, so only a failed one is read again.
     serde_json::from_str(json).or_else(|_| {

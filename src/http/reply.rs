@@ -1,12 +1,15 @@
 //! Replies. A large one counts against the transit budget until its last byte is sent.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::sync::LazyLock;
 
 use axum::body::Bytes;
 use axum::http::HeaderValue;
 use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::response::Response;
 use serde::{Serialize, Serializer};
+use serde_json::ser::Formatter;
 use utoipa::openapi::{self, Content, RefOr, ResponseBuilder};
 use utoipa::{IntoResponses, PartialSchema};
 
@@ -35,6 +38,49 @@ impl<T: Serialize> Serialize for Rows<'_, T> {
     }
 }
 
+/// Writes depths as an array of numbers. They are most of a batch's reply, and nearly always
+/// small, so they go as bytes, which [`Compact`] has a fast way for.
+pub(super) fn depths<S: Serializer>(depths: &[u32], to: S) -> Result<S::Ok, S::Error> {
+    if depths.iter().fold(0, |bits, depth| bits | depth) > u8::MAX.into() {
+        return to.collect_seq(depths);
+    }
+    to.serialize_bytes(&depths.iter().map(|&depth| depth as u8).collect::<Vec<_>>())
+}
+
+/// JSON without spaces.
+struct Compact;
+
+/// For each byte: a comma and its digits, and how many characters those are.
+static SPELLINGS: LazyLock<[([u8; 4], usize); 256]> = LazyLock::new(|| {
+    std::array::from_fn(|value| {
+        let (text, mut spelling) = (format!(",{value}"), [0; 4]);
+        spelling[..text.len()].copy_from_slice(text.as_bytes());
+        (spelling, text.len())
+    })
+});
+
+impl Formatter for Compact {
+    fn write_byte_array<W: Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        values: &[u8],
+    ) -> io::Result<()> {
+        const CHUNK: usize = 256;
+        let (spellings, mut buffer) = (&*SPELLINGS, [0; 4 * CHUNK]);
+        out.write_all(b"[")?;
+        for (at, chunk) in values.chunks(CHUNK).enumerate() {
+            let mut len = 0;
+            for &value in chunk {
+                let (spelling, used) = &spellings[usize::from(value)];
+                buffer[len..len + 4].copy_from_slice(spelling);
+                len += used;
+            }
+            out.write_all(&buffer[usize::from(at == 0)..len])?;
+        }
+        out.write_all(b"]")
+    }
+}
+
 struct Counted {
     bytes: Vec<u8>,
     _memory: Lease,
@@ -56,7 +102,9 @@ impl Service {
 
     pub(super) fn json(&self, value: &impl Serialize) -> Response {
         let mut bytes = Vec::with_capacity(512);
-        serde_json::to_writer(&mut bytes, value).expect("plain data always serialises");
+        value
+            .serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, Compact))
+            .expect("plain data always serialises");
         self.reply("application/json", bytes)
     }
 
@@ -106,5 +154,19 @@ impl IntoResponses for Drawing {
             response = response.content(name, Content::new(Some(String::schema())));
         }
         [("200".into(), response.into())].into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn depths_read_as_any_other_array_does() {
+        for list in [vec![], vec![7], (0..700).map(|at| at % 256).collect(), vec![1, 256, 70_000]] {
+            let mut json = Vec::new();
+            depths(&list, &mut serde_json::Serializer::with_formatter(&mut json, Compact)).unwrap();
+            assert_eq!(json, serde_json::to_vec(&list).unwrap());
+        }
     }
 }

@@ -115,7 +115,7 @@ impl KeyList {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push<E: de::Error>(&mut self, key: Key<'_>) -> Result<(), E> {
         match (&mut *self, key) {
             (Self::Integers(values), Key::Integer(value)) => values.push(value),

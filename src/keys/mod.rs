@@ -139,7 +139,7 @@ impl KeySet {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, key: Key<'_>) -> Option<Rank> {
         match (self, key) {
             (Self::Run { first, len }, Key::Integer(value)) => {
@@ -148,8 +148,7 @@ impl KeySet {
             }
             (Self::Run { .. }, Key::Text(_)) => None,
             (Self::Listed { sorted, index }, _) => {
-                let Index { ranks, hasher } = index.get_or_init(|| Index::new(sorted));
-                ranks.find(hasher.hash_one(key), |&rank| sorted.get(rank as usize) == key).copied()
+                index.get_or_init(|| Index::new(sorted)).find(sorted, key)
             }
         }
     }
@@ -226,6 +225,12 @@ impl Index {
             ranks.insert_unique(hash(&rank), rank, hash);
         }
         Self { ranks, hasher }
+    }
+
+    fn find(&self, sorted: &KeyList, key: Key<'_>) -> Option<Rank> {
+        self.ranks
+            .find(self.hasher.hash_one(key), |&rank| sorted.get(rank as usize) == key)
+            .copied()
     }
 }
 

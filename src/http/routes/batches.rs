@@ -5,11 +5,12 @@ use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::plain_batch;
 use crate::adaptive::{Keep, Totals};
 use crate::error::Result;
 use crate::http::json::{Json, JsonBody};
 use crate::http::params::{FileOptions, Group, Params, Query, RetryKey, SessionId, choice};
-use crate::http::reply::{Rows, mark_replayed};
+use crate::http::reply::{Rows, depths, mark_replayed};
 use crate::http::tree_view::{TreeOptions, TreeView};
 use crate::http::upload::Upload;
 use crate::http::{App, Service};
@@ -43,6 +44,10 @@ impl JsonBody for BatchRequest {
 
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)> {
         vec![("keys", limits.requests)]
+    }
+
+    fn shortcut(json: &[u8]) -> Option<Self> {
+        plain_batch::keys(json).map(|keys| Self { keys: KeyList::Integers(keys) })
     }
 }
 
@@ -81,6 +86,7 @@ impl Group for TreesOption {
 }))]
 struct BatchReply<'a> {
     /// The depth at which each request was served.
+    #[serde(serialize_with = "depths")]
     depths: &'a [u32],
     /// The batch's rebuilds, in order.
     #[schema(value_type = Vec<Rebuild>)]

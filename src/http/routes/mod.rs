@@ -3,6 +3,7 @@
 mod batches;
 mod codes;
 mod health;
+mod plain_batch;
 mod posted;
 mod session_views;
 mod sessions;
