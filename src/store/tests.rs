@@ -74,6 +74,21 @@ async fn a_checkpoint_replaces_the_records_before_it(store: &dyn Store) {
     }
 }
 
+async fn many_batches_of_all_sizes_come_back_in_order(store: &dyn Store) {
+    let ids = [create(store).await, create(store).await];
+    let record =
+        |version: u64| vec![version as u8; if version.is_multiple_of(7) { 20_000 } else { 9 }];
+    for (version, id) in (2..120).flat_map(|version| ids.map(|id| (version, id))) {
+        let write = Write { record: record(version), ..write(id, version, version == 30, None) };
+        assert_eq!(store.commit(write).await, Ok(true));
+    }
+    for (id, since) in ids.into_iter().zip([0, 50]) {
+        let batches = store.load(id, since).await.unwrap().map(|records| records.batches);
+        let expected: Vec<_> = (since.max(30) + 1..120).map(record).collect();
+        assert!(batches == (store.reach() != Reach::Process).then_some(expected));
+    }
+}
+
 async fn a_deletion_takes_one_session_and_its_receipts(store: &dyn Store) {
     let ids = [create(store).await, create(store).await, create(store).await];
     for id in ids {
@@ -107,6 +122,7 @@ async fn conforms(location: &str) {
     of_racing_writes_one_commits(&store).await;
     a_receipt_commits_with_its_write_or_not_at_all(&*store).await;
     a_checkpoint_replaces_the_records_before_it(&*store).await;
+    many_batches_of_all_sizes_come_back_in_order(&*store).await;
     a_deletion_takes_one_session_and_its_receipts(&*store).await;
     only_what_is_old_enough_expires(&*store).await;
 }

@@ -82,7 +82,7 @@ fn write_groups(file: &File, waiting: &mpsc::Receiver<Job>) {
             let mut tables = Tables::open(&transaction)?;
             let answers: Vec<_> =
                 changes.into_iter().map(|change| change(&mut tables)).collect::<Outcome<_>>()?;
-            drop(tables);
+            tables.close()?;
             transaction.commit()?;
             Ok(answers)
         });
@@ -118,7 +118,7 @@ impl Store for Embedded {
     }
 
     async fn commit(&self, write: Write) -> Result<bool> {
-        self.write(move |tables| tables.commit(&write)).await
+        self.write(move |tables| tables.commit(write)).await
     }
 
     async fn load(&self, id: Uuid, since: u64) -> Result<Option<Records>> {

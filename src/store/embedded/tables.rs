@@ -1,9 +1,12 @@
 //! The embedded store's tables, and the transactions on them.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use redb::{ReadTransaction, ReadableTable, Table, TableDefinition, WriteTransaction};
+use redb::{
+    ReadTransaction, ReadableTable, ReadableTableMetadata, Table, TableDefinition, WriteTransaction,
+};
 use uuid::Uuid;
 
 use crate::store::{EXPIRE_AT_ONCE, Expired, FORMAT, Records, Write, millis_ago};
@@ -13,11 +16,24 @@ pub(super) type Outcome<T> = Result<T, redb::Error>;
 /// The version, that of the checkpoint, the time of the last write, the digest and the summary.
 type Head = (u64, u64, u64, u64, &'static str);
 
+/// A batch: its session, its version and its record.
+type Entry<'a> = (u128, u64, &'a [u8]);
+
+// Every load reads the journal, so it is emptied at either of these.
+const JOURNAL_BYTES: u64 = 2 << 20;
+const JOURNAL_COMMITS: u64 = 128;
+
+/// A longer record fills its own pages anyway.
+const SMALL_BATCH: usize = 16 << 10;
+
 pub(in crate::store) const META: TableDefinition<&str, u64> = TableDefinition::new("meta");
 const HEADS: TableDefinition<u128, Head> = TableDefinition::new("sessions");
 // Apart from the batches, so that no small write copies the page of a large value.
 const CHECKPOINTS: TableDefinition<u128, &[u8]> = TableDefinition::new("checkpoints");
 const BATCHES: TableDefinition<(u128, u64), &[u8]> = TableDefinition::new("batches");
+/// Small batches go here first, a commit's worth in one value. Sorted in by session at once, each
+/// would cost pages of its own. The key counts the bytes up to that value's end.
+const JOURNAL: TableDefinition<u64, Vec<Entry<'static>>> = TableDefinition::new("journal");
 const RECEIPTS: TableDefinition<(u128, &str), &[u8]> = TableDefinition::new("receipts");
 const RECEIPT_TIMES: TableDefinition<(u64, u128, &str), ()> = TableDefinition::new("receipt_times");
 
@@ -36,6 +52,9 @@ pub(super) struct Tables<'t> {
     heads: Table<'t, u128, Head>,
     checkpoints: Table<'t, u128, &'static [u8]>,
     batches: Table<'t, (u128, u64), &'static [u8]>,
+    journal: Table<'t, u64, Vec<Entry<'static>>>,
+    /// For the journal, at the end of the transaction.
+    small: Vec<(u128, u64, Vec<u8>)>,
     receipts: Table<'t, (u128, &'static str), &'static [u8]>,
     receipt_times: Table<'t, (u64, u128, &'static str), ()>,
 }
@@ -50,12 +69,14 @@ impl<'t> Tables<'t> {
             heads: transaction.open_table(HEADS)?,
             checkpoints: transaction.open_table(CHECKPOINTS)?,
             batches: transaction.open_table(BATCHES)?,
+            journal: transaction.open_table(JOURNAL)?,
+            small: Vec::new(),
             receipts: transaction.open_table(RECEIPTS)?,
             receipt_times: transaction.open_table(RECEIPT_TIMES)?,
         })
     }
 
-    pub fn commit(&mut self, write: &Write) -> Outcome<bool> {
+    pub fn commit(&mut self, write: Write) -> Outcome<bool> {
         let (id, now) = (write.id.as_u128(), millis_ago(Duration::ZERO));
         let head = self.heads.get(id)?.map(|head| (head.value().0, head.value().1));
         let (version, mut checkpoint) = head.unwrap_or_default();
@@ -74,6 +95,8 @@ impl<'t> Tables<'t> {
             checkpoint = write.version;
             self.checkpoints.insert(id, write.record.as_slice())?;
             self.batches.retain_in(batches_from(id, 0), |_, _| false)?;
+        } else if write.record.len() <= SMALL_BATCH {
+            self.small.push((id, write.version, write.record));
         } else {
             self.batches.insert((id, write.version), write.record.as_slice())?;
         }
@@ -82,7 +105,31 @@ impl<'t> Tables<'t> {
         Ok(true)
     }
 
-    /// The receipts' entries by time stay until they expire.
+    /// Completes the transaction's writes.
+    pub fn close(mut self) -> Outcome<()> {
+        if self.small.is_empty() {
+            return Ok(());
+        }
+        let entries: Vec<Entry<'_>> =
+            self.small.iter().map(|(id, version, record)| (*id, *version, &record[..])).collect();
+        let start = self.journal.last()?.map_or(0, |(end, _)| end.value());
+        let end = start + entries.iter().map(|entry| 1 + entry.2.len() as u64).sum::<u64>();
+        self.journal.insert(end, entries)?;
+        if end < JOURNAL_BYTES && self.journal.len()? < JOURNAL_COMMITS {
+            return Ok(());
+        }
+        while let Some((_, entries)) = self.journal.pop_first()? {
+            for (id, version, record) in entries.value() {
+                // Its session may be gone by now, or have a later checkpoint.
+                if self.heads.get(id)?.is_some_and(|head| version > head.value().1) {
+                    self.batches.insert((id, version), record)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// What the session left in the journal and among the receipts' times goes in its own time.
     pub fn delete(&mut self, id: Uuid) -> Outcome<bool> {
         let id = id.as_u128();
         if self.heads.remove(id)?.is_none() {
@@ -130,9 +177,17 @@ pub(super) fn load(
         let checkpoints = transaction.open_table(CHECKPOINTS)?;
         records.checkpoint = checkpoints.get(id)?.map(|record| record.value().to_vec());
     }
-    for entry in transaction.open_table(BATCHES)?.range(batches_from(id, since + 1))? {
-        records.batches.push(entry?.1.value().to_vec());
+    let (known, mut batches) = (since.max(checkpoint), BTreeMap::new());
+    for entry in transaction.open_table(BATCHES)?.range(batches_from(id, known + 1))? {
+        let (key, record) = entry?;
+        batches.insert(key.value().1, record.value().to_vec());
     }
+    for entry in transaction.open_table(JOURNAL)?.iter()? {
+        let entries = entry?.1;
+        let own = entries.value().into_iter().filter(|entry| entry.0 == id && entry.1 > known);
+        batches.extend(own.map(|(_, version, record)| (version, record.to_vec())));
+    }
+    records.batches = batches.into_values().collect();
     Ok(Some(records))
 }
 
