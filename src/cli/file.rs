@@ -97,8 +97,9 @@ pub(super) fn progress(label: &'static str, steps: Option<u64>) -> ProgressBar {
 /// Rewrites advice such as `key_column=dst` as `--key-column dst`.
 fn as_flags(mut error: Error) -> Error {
     for name in OVERRIDES {
-        error.detail =
-            error.detail.replace(&format!("{name}="), &format!("--{} ", name.replace('_', "-")));
+        let flag = format!("--{}", name.replace('_', "-"));
+        let without_value = error.detail.replace(&format!("{name}=,"), &format!("{flag},"));
+        error.detail = without_value.replace(&format!("{name}="), &format!("{flag} "));
     }
     error
 }
