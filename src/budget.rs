@@ -31,6 +31,12 @@ impl Budget {
         self.max
     }
 
+    /// The most that one call's estimate counts as. Whatever is within the limits must fit when
+    /// it comes alone.
+    pub fn share(&self, bytes: usize) -> usize {
+        bytes.min(self.max / 2)
+    }
+
     pub fn used(&self) -> usize {
         self.used.load(Relaxed)
     }

@@ -1,8 +1,14 @@
 //! Bounds on the size and the running time of a call.
 
+use std::num::NonZero;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use crate::error::{Cause, Error, Result};
+
+/// The cores that this process may use. Asking the system reads several files, so it is done once.
+pub(crate) static CORES: LazyLock<usize> =
+    LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
 
 /// The largest value of one size, and how to tell a user who passes it.
 #[derive(Clone, Copy, Debug)]

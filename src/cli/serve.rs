@@ -1,7 +1,6 @@
 //! `abst serve`: its flags, and the wiring of the service.
 
 use std::io::IsTerminal;
-use std::num::NonZero;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -16,7 +15,7 @@ use crate::budget::Budget;
 use crate::compute::Compute;
 use crate::error::Result;
 use crate::http::{Guard, Metrics, Server, Service};
-use crate::limits::{Limit, Limits};
+use crate::limits::{CORES, Limit, Limits};
 use crate::session::Sessions;
 use crate::store;
 
@@ -209,9 +208,7 @@ async fn service(Flags { store, access, limits: flags, .. }: &Flags) -> Result<S
     let memory = Budget::new(flags.max_session_memory, "--max-session-memory");
     let transit =
         Budget::new(flags.max_transit_memory.max(2 * flags.max_body), "--max-transit-memory");
-    let slots = flags
-        .compute_slots
-        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+    let slots = flags.compute_slots.unwrap_or(*CORES);
     let compute =
         Arc::new(Compute::new(slots, flags.compute_queue, flags.compute_timeout, transit.clone()));
     Ok(Service {

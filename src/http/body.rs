@@ -36,8 +36,7 @@ impl Body {
         if self.bytes.len().max(bytes / 64) <= FREE_BYTES {
             return Ok(());
         }
-        // Whatever is within the limits must fit when it comes alone.
-        let bytes = bytes.min(app.transit.max() / 2);
+        let bytes = app.transit.share(bytes);
         self.memory.get_or_insert_with(|| app.transit.overdraw(0)).grow_to(bytes)
     }
 

@@ -95,9 +95,7 @@ impl AsRef<[u8]> for Counted {
 impl Service {
     /// Counts a reply of about this size against the budget before it is made.
     pub(super) fn set_aside(&self, bytes: usize) -> Result<Option<Lease>> {
-        (bytes > FREE_BYTES)
-            .then(|| self.transit.lease(bytes.min(self.transit.max() / 2)))
-            .transpose()
+        (bytes > FREE_BYTES).then(|| self.transit.lease(self.transit.share(bytes))).transpose()
     }
 
     pub(super) fn json(&self, value: &impl Serialize) -> Response {

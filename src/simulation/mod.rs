@@ -5,8 +5,6 @@ mod plan;
 mod working_set;
 mod workload;
 
-use std::num::NonZero;
-
 use baselines::{Rotating, serve_fixed};
 pub(crate) use plan::{Plan, PolicySpec, SimulationPolicy};
 use rayon::iter::{IndexedParallelIterator, IntoParallelRefIterator, ParallelIterator};
@@ -18,7 +16,7 @@ pub(crate) use workload::Workload;
 use crate::adaptive::{Alpha, Keep, LiveTree, Policy, Tally, Totals};
 use crate::error::{Cause, Error, Result};
 use crate::keys::Rank;
-use crate::limits::{Deadline, Limits};
+use crate::limits::{CORES, Deadline, Limits};
 use crate::tree::{Builder, StaticCost, balanced, best_static, best_static_work};
 
 const CURVE_POINTS: usize = 200;
@@ -138,8 +136,7 @@ impl Plan {
 
 /// In a shared pool, a small simulation would wait for a large one to end.
 fn own_pool(jobs: usize) -> Result<ThreadPool> {
-    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
-    ThreadPoolBuilder::new().num_threads(cores.min(jobs)).build().map_err(|error| {
+    ThreadPoolBuilder::new().num_threads(jobs.min(*CORES)).build().map_err(|error| {
         Error::new(Cause::Overloaded, format!("cannot start a thread: {error}; try again shortly"))
     })
 }

@@ -4,8 +4,6 @@
 //! each take a copy of the tree through the whole batch, and only one of them finds the depths
 //! of any stride: whichever gets there first.
 
-use std::num::NonZero;
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
@@ -15,7 +13,7 @@ use crate::adaptive::log::{Keep, Log};
 use crate::adaptive::model::Model;
 use crate::error::Result;
 use crate::keys::Rank;
-use crate::limits::{Deadline, Limits};
+use crate::limits::{CORES, Deadline, Limits};
 
 /// Requests between two looks at the clock, and the unit in which threads share work.
 const STRIDE: usize = 1 << 11;
@@ -30,9 +28,6 @@ const SPAN: usize = 32;
 
 /// With fewer descents a request than one in this many, scanning is most of the work.
 const REQUESTS_PER_DESCENT: usize = 5;
-
-static CORES: LazyLock<usize> =
-    LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
 
 impl<M: Model> Abst<M> {
     /// Serves `requests`. After an error, only [`Self::undo`] leaves a usable state.
