@@ -1,4 +1,4 @@
-//! The one error type, from the exact core up to the edge.
+//! The one error type, which the library and the service both use.
 
 use std::fmt;
 
@@ -7,7 +7,9 @@ use serde::Serialize;
 /// A result whose error is an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a call failed. Clients branch on these names, so they never change.
+/// Why a call failed. In snake case this is the `code` of an HTTP error. Clients branch on it, so
+/// the names never change.
+#[cfg_attr(not(feature = "server"), allow(dead_code, reason = "most arise only in the service"))]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Cause {
@@ -47,7 +49,7 @@ pub(crate) enum Cause {
     Internal,
 }
 
-/// What kind of fault an [`Error`] reports.
+/// What kind of problem an [`Error`] reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -59,43 +61,52 @@ pub enum ErrorKind {
     UnknownKey,
     /// A saved tree is damaged, or comes from a later release.
     InvalidSnapshot,
-    /// A size is past its limit.
+    /// A size exceeds its limit.
     LimitExceeded,
-    /// Any other argument that makes no sense.
+    /// Any other invalid argument.
     InvalidArgument,
 }
 
-/// A refusal. Its message names the value at fault and the way out.
+/// Why a call was refused. Its message names the offending value, and says what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     pub(crate) cause: Cause,
+    /// The message, without the line and the suggestions.
     pub(crate) detail: String,
-    /// The JSON pointer of the field at fault.
+    /// The JSON pointer (RFC 6901) of the offending field.
     pub(crate) pointer: Option<String>,
-    /// The line of the file at fault, from 1.
+    /// The offending line of a file, from 1.
     pub(crate) line: Option<u64>,
-    pub(crate) ways_out: Vec<WayOut>,
+    pub(crate) suggestions: Vec<Suggestion>,
 }
 
-/// Settings that get a user past a fault. They stay apart from its text, since a query and a
-/// command line spell them differently.
+/// Settings that may avoid an error. They are kept apart from its text, because a query string and
+/// a command line spell them differently.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct WayOut {
-    /// When to take it, such as "if it is a header".
+pub(crate) struct Suggestion {
+    /// When the suggestion applies, such as "if it is a header".
     pub when: &'static str,
-    /// Each by name, with its value unless it is a switch.
-    pub settings: Vec<(&'static str, Option<String>)>,
+    /// The settings to use together.
+    pub settings: Vec<Setting>,
 }
 
-/// How a door spells a setting.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Setting {
+    pub name: &'static str,
+    /// `None` for a switch, which takes no value.
+    pub value: Option<String>,
+}
+
+/// Writes a setting's name and value as the user would type them.
 pub(crate) type Spelling = fn(&str, Option<&str>) -> String;
 
+/// The [`Spelling`] of a query string.
 pub(crate) fn as_query(name: &str, value: Option<&str>) -> String {
     format!("{name}={}", value.unwrap_or("true"))
 }
 
 impl Error {
-    /// The kind of fault, for a program to act on.
+    /// The kind of problem, for a program to act on.
     ///
     /// ```
     /// use abst::{ErrorKind, LiveTree};
@@ -117,73 +128,51 @@ impl Error {
     }
 
     pub(crate) fn new(cause: Cause, detail: impl Into<String>) -> Self {
-        Self { cause, detail: detail.into(), pointer: None, line: None, ways_out: Vec::new() }
+        Self { cause, detail: detail.into(), pointer: None, line: None, suggestions: Vec::new() }
     }
 
-    /// A well-formed field with a value that makes no sense.
+    /// A field of the right type whose value is invalid.
     pub(crate) fn field(pointer: impl Into<String>, detail: impl Into<String>) -> Self {
         Self::new(Cause::InvalidField, detail).at(pointer)
     }
 
-    /// Two lists that should pair up and do not.
+    /// The list `field` should have one entry per key, but has `len`.
     pub(crate) fn length_mismatch(field: &str, len: usize, keys: usize) -> Self {
         let detail = format!("`{field}` has {len} entries for {keys} keys; give one per key");
         Self::new(Cause::LengthMismatch, detail).at(format!("/{field}"))
     }
 
-    /// A panic, which is a bug. Its message is in the log.
+    /// Stands in for a panic, which is a bug. The panic's own message goes to the log.
     pub(crate) fn internal() -> Self {
         Self::new(Cause::Internal, "the server failed on this call; see its log")
     }
 
-    /// Puts `prefix` in front of the pointer, so each level names only its own part.
+    /// Prepends `prefix` to the JSON pointer, so that each caller names only its own level:
+    /// `.at("/3").at("/keys")` points at `/keys/3`.
     pub(crate) fn at(mut self, prefix: impl Into<String>) -> Self {
         self.pointer = Some(prefix.into() + self.pointer.as_deref().unwrap_or_default());
         self
     }
 
-    /// Points at a line of a file, in place of a JSON field.
-    pub(crate) fn on_line(self, line: u64) -> Self {
-        Self { pointer: None, line: Some(line), ..self }
-    }
-
-    /// Adds a way out: `when` it applies, give the setting `name` this `value`.
-    pub(crate) fn or_set(
-        mut self,
-        when: &'static str,
-        name: &'static str,
-        value: impl fmt::Display,
-    ) -> Self {
-        self.ways_out.push(WayOut { when, settings: vec![(name, Some(value.to_string()))] });
-        self
-    }
-
-    /// Adds a way out that is the switch `name`.
-    pub(crate) fn or_switch(mut self, when: &'static str, name: &'static str) -> Self {
-        self.ways_out.push(WayOut { when, settings: vec![(name, None)] });
-        self
-    }
-
-    /// Adds a setting to the last way out.
-    pub(crate) fn and_set(mut self, name: &'static str, value: impl fmt::Display) -> Self {
-        if let Some(way) = self.ways_out.last_mut() {
-            way.settings.insert(0, (name, Some(value.to_string())));
-        }
-        self
-    }
-
-    /// The detail, and then each way out.
+    /// The detail, followed by each suggestion.
     pub(crate) fn message(&self, spell: Spelling) -> String {
-        let way = |WayOut { when, settings }: &WayOut| {
-            let settings = settings.iter().map(|(name, value)| spell(name, value.as_deref()));
-            format!("; {when}, use {}", settings.collect::<Vec<_>>().join(" with "))
-        };
-        self.detail.clone() + &self.ways_out.iter().map(way).collect::<String>()
+        let mut message = self.detail.clone();
+        for Suggestion { when, settings } in &self.suggestions {
+            let spelled: Vec<String> = settings
+                .iter()
+                .map(|setting| spell(setting.name, setting.value.as_deref()))
+                .collect();
+            message = format!("{message}; {when}, use {}", spelled.join(" with "));
+        }
+        message
     }
 
-    /// The same, after the line at fault.
+    /// [`Self::message`], preceded by the line number if there is one.
     pub(crate) fn located(&self, spell: Spelling) -> String {
-        self.line.map(|line| format!("line {line}: ")).unwrap_or_default() + &self.message(spell)
+        match self.line {
+            Some(line) => format!("line {line}: {}", self.message(spell)),
+            None => self.message(spell),
+        }
     }
 }
 
@@ -197,7 +186,10 @@ impl std::error::Error for Error {}
 
 /// A user's text for a message: quoted, escaped and cut short.
 pub(crate) fn quote(text: &str) -> String {
-    match text.char_indices().nth(60) {
+    /// Enough to recognise a value, while the message stays about a line long.
+    const MAX_CHARS: usize = 60;
+
+    match text.char_indices().nth(MAX_CHARS) {
         Some((cut, _)) => format!("{:?}…", &text[..cut]),
         None => format!("{text:?}"),
     }

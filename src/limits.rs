@@ -2,7 +2,7 @@
 
 use crate::error::{Cause, Error, Result};
 
-/// The largest value of one size, and how to tell a user who passes it.
+/// The maximum of one size, with the words for the error when it is exceeded.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limit {
     pub max: usize,
@@ -13,36 +13,17 @@ pub(crate) struct Limit {
 }
 
 impl Limit {
-    pub const fn keys(max: usize) -> Self {
-        Self { max, what: "keys", advice: "use fewer, or raise --max-keys" }
+    /// A limit that the user cannot raise.
+    pub const fn fixed(max: usize, what: &'static str) -> Self {
+        Self { max, what, advice: "use fewer" }
     }
 
-    pub const fn requests(max: usize) -> Self {
-        Self { max, what: "requests", advice: "send fewer at once, or raise --max-requests" }
-    }
-
-    pub const fn window(max: usize) -> Self {
-        Self { max, what: "requests in a window", advice: "use fewer, or raise --max-requests" }
-    }
-
-    pub const fn nodes(max: usize) -> Self {
-        Self { max, what: "nodes", advice: "use fewer, or raise --max-nodes" }
-    }
-
-    pub const fn optimal_keys(max: usize) -> Self {
-        Self {
-            max,
-            what: "keys of positive weight for the `optimal` builder",
-            advice: "use `near_optimal`, or raise --max-optimal-keys",
-        }
-    }
-
-    pub fn check(self, asked: usize) -> Result<()> {
+    pub fn check(self, count: usize) -> Result<()> {
         let Self { max, what, advice } = self;
-        if asked <= max {
+        if count <= max {
             return Ok(());
         }
-        let detail = format!("{asked} {what} are past the limit of {max}; {advice}");
+        let detail = format!("{count} {what} are past the limit of {max}; {advice}");
         Err(Error::new(Cause::LimitExceeded, detail))
     }
 }
@@ -52,52 +33,69 @@ impl Limit {
 pub(crate) struct Limits {
     pub keys: Limit,
     pub requests: Limit,
+    /// Keys of positive weight for the `optimal` builder, which takes quadratic time and memory.
     pub optimal_keys: Limit,
+    /// Nodes of a network.
     pub nodes: Limit,
 }
 
 impl Limits {
-    /// Ranks are 32 bits wide, and the top values serve as markers.
+    /// Ranks are 32 bits wide, and the highest values are reserved as sentinels.
     pub const MOST_KEYS: usize = 1 << 31;
-    /// A network takes memory in proportion to the square of this.
+    /// A network takes memory in proportion to the square of its nodes.
     pub const MOST_NODES: usize = 4096;
+    /// At this size the `optimal` builder fills a table of 33 million ranges.
     pub const DEFAULT_OPTIMAL_KEYS: usize = 8192;
 
-    /// For what was accepted once: a stored session opens whatever the flags say today.
+    /// Only the limits of the data structures themselves. It suits input that was accepted
+    /// before: a stored session must open even if the limits have been lowered since.
     pub const NONE: Self = Self {
-        keys: Limit::keys(Self::MOST_KEYS),
-        requests: Limit::requests(usize::MAX),
-        optimal_keys: Limit::optimal_keys(usize::MAX),
-        nodes: Limit { advice: "use fewer", ..Limit::nodes(Self::MOST_NODES) },
+        keys: Limit::fixed(Self::MOST_KEYS, "keys"),
+        requests: Limit::fixed(usize::MAX, "requests"),
+        optimal_keys: Limit {
+            max: usize::MAX,
+            what: "keys of positive weight for the `optimal` builder",
+            advice: "use `Builder::NearOptimal`",
+        },
+        nodes: Limit::fixed(Self::MOST_NODES, "nodes"),
     };
 
-    /// For library calls, where only the quadratic builder needs a guard.
-    pub const LIBRARY: Self =
-        Self { optimal_keys: Limit::optimal_keys(Self::DEFAULT_OPTIMAL_KEYS), ..Self::NONE };
+    /// For the public functions, where only the quadratic builder needs a further limit.
+    pub const LIBRARY: Self = Self {
+        optimal_keys: Limit { max: Self::DEFAULT_OPTIMAL_KEYS, ..Self::NONE.optimal_keys },
+        ..Self::NONE
+    };
 
+    /// The limit on a sliding window, which keeps its requests in memory as a batch does.
+    pub const fn window(self) -> Limit {
+        Limit { what: "requests in a window", ..self.requests }
+    }
+
+    /// These limits together with a deadline.
     pub const fn until(self, deadline: Deadline<'_>) -> Bounds<'_> {
         Bounds { limits: self, deadline }
     }
 }
 
-/// Tells a long loop when to give up. Threads cannot be aborted, so loops ask.
+/// Cooperative cancellation. A thread cannot be aborted, so long loops call [`Self::check`].
 #[derive(Clone, Copy)]
 pub(crate) struct Deadline<'a>(&'a (dyn Fn() -> Result<()> + Sync));
 
 impl<'a> Deadline<'a> {
-    pub const NEVER: Self = Self(&|| Ok(()));
+    pub const NEVER: Self = Self::new(&|| Ok(()));
 
-    /// It has passed once `check` fails.
-    pub fn new(check: &'a (dyn Fn() -> Result<()> + Sync)) -> Self {
+    /// A deadline that has passed once `check` returns an error.
+    pub const fn new(check: &'a (dyn Fn() -> Result<()> + Sync)) -> Self {
         Self(check)
     }
 
+    /// Fails if the computation should stop.
     pub fn check(self) -> Result<()> {
         (self.0)()
     }
 }
 
-/// What a computation may cost.
+/// How large a computation may be, and how long it may run.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds<'a> {
     pub limits: Limits,
@@ -107,4 +105,18 @@ pub(crate) struct Bounds<'a> {
 impl Bounds<'_> {
     pub const NONE: Self = Limits::NONE.until(Deadline::NEVER);
     pub const LIBRARY: Self = Limits::LIBRARY.until(Deadline::NEVER);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_errors_of_the_library_name_no_command_line_flag() {
+        let Limits { keys, requests, optimal_keys, nodes } = Limits::LIBRARY;
+        for limit in [keys, requests, optimal_keys, nodes, Limits::LIBRARY.window()] {
+            let message = Limit { max: 1, ..limit }.check(2).unwrap_err().to_string();
+            assert!(!message.contains("--"), "{message}");
+        }
+    }
 }

@@ -4,7 +4,8 @@
 
 include!("library.rs");
 
-use keys::{KeyList, KeySet};
+use keys::KeyList;
+use service::keys::KeySet;
 use weights::{Weight, Weights};
 
 libfuzzer_sys::fuzz_target!(|json: &[u8]| {

@@ -10,7 +10,10 @@ mod limits;
 mod parallel;
 #[path = "../../src/service"]
 mod service {
+    mod error;
     pub mod input;
+    pub mod keys;
+    mod limits;
 }
 #[path = "../../src/weights/mod.rs"]
 mod weights;

@@ -5,9 +5,10 @@
 //! itself if its estimate was too low. One that cannot be stopped relies on its estimate, so those
 //! err on the high side. The figures are from one core of a 2 GHz server, rounded up.
 
-use crate::keys::{KeyList, KeySet};
+use crate::keys::KeyList;
 use crate::limits::Limits;
 use crate::policy::{LONGEST_BLOCK, LiveTree, PolicyKind, Setup};
+use crate::service::keys::KeySet;
 use crate::simulation::passes;
 use crate::tree::Builder;
 

@@ -3,7 +3,7 @@
 use num_integer::Integer;
 
 use crate::error::{Error, Result};
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::policy::counts::check_total;
 use crate::tree::Builder;
 use crate::weights::Weight;
@@ -78,7 +78,7 @@ impl Rule {
             let detail = "window is 0; use 1 or more, or leave it out to count every request";
             return Err(Error::field("/window", detail));
         }
-        let limit = Limit::window(limits.requests.max);
+        let limit = limits.window();
         limit.check(window.unwrap_or(0)).map_err(|error| error.at("/window"))?;
         let smoothing = smoothing.map_or(Ok(Smoothing::LAPLACE), Smoothing::new)?;
         Ok(Self { smoothing, window, builder: builder.unwrap_or_default() })

@@ -3,7 +3,8 @@
 use super::figure::{Kind, Subject};
 use super::label::Label;
 use crate::code::Code;
-use crate::keys::{KeySet, Rank};
+use crate::keys::Rank;
+use crate::service::keys::KeySet;
 use crate::tree::{Links, Tree};
 
 /// A trie that goes on for more bits than this without a fork is drawn shortened.

@@ -26,7 +26,7 @@ pub(crate) use sweep::{Sweep, sweeps};
 use utoipa::ToSchema;
 
 use crate::code::Code;
-use crate::keys::KeySet;
+use crate::service::keys::KeySet;
 use crate::tree::Tree;
 use crate::weights::Demand;
 

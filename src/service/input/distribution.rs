@@ -7,12 +7,13 @@ use super::overrides::{DistributionOverrides, Options};
 use super::report::{Doubt, Report};
 use super::rows::Delimiter;
 use super::table::{self, Entry};
-use super::values::keys::{KeyColumn, KeyType, misfit, sorted};
+use super::values::keys::{KeyColumn, KeyType, sorted, validate_key};
 use super::values::order::KeyOrder;
 use super::values::weights::{WeightColumn, is_no_weight};
 use super::{FileBounds, Input, Overrides, Purpose, Trace, ambiguous, invalid, names, read_trace};
 use crate::error::{Cause, Error, Result, quote};
-use crate::keys::{KeyList, KeySet, Texts};
+use crate::keys::{KeyList, Texts};
+use crate::service::keys::KeySet;
 use crate::weights::{Demand, GapWeights, Weight, Weights};
 
 /// A shorter list of weights repeats itself by chance.
@@ -113,7 +114,7 @@ impl Rows<'_> {
             }
             return self.weights.push(gap, row.line).map_err(|error| error.on_line(row.line));
         }
-        let fault = row.has_key.then(|| misfit(&row.key, &self.options)).flatten();
+        let fault = row.has_key.then(|| validate_key(&row.key, &self.options)).flatten();
         match fault.map_or_else(|| self.weights.push(&row.weight, row.line), Err) {
             Ok(()) => {
                 self.len += 1;

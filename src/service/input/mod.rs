@@ -38,8 +38,8 @@ pub(crate) use unpack::is_packed;
 pub(crate) use values::order::KeyOrder;
 
 use crate::error::{Cause, Error};
-use crate::keys::KeySet;
 use crate::limits::{Deadline, Limits};
+use crate::service::keys::KeySet;
 
 /// What one file may cost.
 #[derive(Clone, Copy)]

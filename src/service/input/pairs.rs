@@ -5,11 +5,12 @@ use std::io::Read;
 use super::columns::no_pairs;
 use super::overrides::{Options, PairOverrides};
 use super::trace::Requests;
-use super::values::keys::{lenient, misfit};
+use super::values::keys::{parse_integer_key, validate_key};
 use super::{FileBounds, Input, Overrides, Purpose, table};
 use crate::error::{Cause, Error, Result, quote};
-use crate::keys::{KeySet, Rank};
+use crate::keys::Rank;
 use crate::limits::Limits;
+use crate::service::keys::KeySet;
 
 /// Traffic between nodes, in the order given.
 #[derive(Debug)]
@@ -36,8 +37,8 @@ pub(crate) fn read_pairs(
     let mut report = table::read(file, (Purpose::Pairs, &options), bounds, |entry, report| {
         let (from, to) = entry.key.zip(entry.to).ok_or_else(no_pairs)?;
         let weight = entry.weight.map(|cell| whole_weight(cell, &options));
-        let weight = match misfit(from, &options)
-            .or_else(|| misfit(to, &options))
+        let weight = match validate_key(from, &options)
+            .or_else(|| validate_key(to, &options))
             .map_or(weight.transpose(), Err)
         {
             Ok(weight) => weight,
@@ -63,8 +64,11 @@ pub(crate) fn read_pairs(
 }
 
 fn whole_weight(cell: &str, options: &Options) -> Result<u64> {
-    lenient(cell, options.decimal).and_then(|weight| u64::try_from(weight).ok()).ok_or_else(|| {
-        let detail = format!("the weight {} is not a whole number from 0; give one", quote(cell));
-        Error::new(Cause::InvalidWeights, detail)
-    })
+    parse_integer_key(cell, options.decimal)
+        .and_then(|weight| u64::try_from(weight).ok())
+        .ok_or_else(|| {
+            let detail =
+                format!("the weight {} is not a whole number from 0; give one", quote(cell));
+            Error::new(Cause::InvalidWeights, detail)
+        })
 }

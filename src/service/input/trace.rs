@@ -6,11 +6,12 @@ use super::overrides::{Options, TraceOverrides};
 use super::report::{Doubt, Report};
 use super::table;
 use super::values::intern::Interner;
-use super::values::keys::{KeyColumn, KeyType, lenient, misfit, sorted};
+use super::values::keys::{KeyColumn, KeyType, parse_integer_key, sorted, validate_key};
 use super::values::order::KeyOrder;
 use super::{FileBounds, Input, InputFormat, Overrides, Purpose, ambiguous};
 use crate::error::{Cause, Error, Result};
-use crate::keys::{Key, KeyList, KeySet, Rank, Texts};
+use crate::keys::{Key, KeyList, Rank, Texts};
+use crate::service::keys::KeySet;
 
 /// A shorter trace may well have no key twice.
 const FEWEST_WITHOUT_REPEATS: usize = 4;
@@ -97,7 +98,7 @@ pub(crate) fn read_trace(
     let mut report =
         table::read(file, (Purpose::Trace(None), &options), bounds, |entry, report| {
             let key = entry.key.unwrap_or_default();
-            if let Some(fault) = misfit(key, &options) {
+            if let Some(fault) = validate_key(key, &options) {
                 return report.bad_line(fault.on_line(entry.line));
             }
             report.input.rows += 1;
@@ -171,8 +172,9 @@ fn read_for_session(
     let report =
         table::read(file, (Purpose::Trace(Some(keys)), &options), bounds, |entry, report| {
             let cell = entry.key.unwrap_or_default();
-            let integer = if keys.is_text() { None } else { lenient(cell, options.decimal) };
-            if let Some(fault) = misfit(cell, &Options::default()) {
+            let integer =
+                if keys.is_text() { None } else { parse_integer_key(cell, options.decimal) };
+            if let Some(fault) = validate_key(cell, &Options::default()) {
                 return report.bad_line(fault.on_line(entry.line));
             }
             bounds.limits.requests.check(rows + 1)?;

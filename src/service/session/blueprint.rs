@@ -1,9 +1,9 @@
 //! A session before its memory is spent: enough to price it, and to build it.
 
 use crate::error::{Cause, Error, Result};
-use crate::keys::KeySet;
 use crate::limits::{Bounds, Limits};
 use crate::policy::{LiveTree, Setup, Snapshot, State};
+use crate::service::keys::KeySet;
 
 /// What a session takes besides its keys and its tree.
 pub(super) const OVERHEAD: usize = 2048;

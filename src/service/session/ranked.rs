@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::keys::{Growth, KeyList, KeySet, Rank};
+use crate::keys::{Growth, KeyList, Rank};
 use crate::limits::Limits;
+use crate::service::keys::KeySet;
 
 pub(crate) struct Ranked {
     /// The session's keys when the call was read.

@@ -8,10 +8,11 @@ use uuid::Uuid;
 use super::blueprint::OVERHEAD;
 use super::format::{Summary, batch_from_bytes, chain, damaged, to_json, to_postcard};
 use crate::error::Result;
-use crate::keys::{Growth, KeySet};
+use crate::keys::Growth;
 use crate::limits::{Bounds, Limits};
 use crate::policy::{LiveTree, Retention, SavedTally, Snapshot, Tally};
 use crate::service::budget::Lease;
+use crate::service::keys::KeySet;
 use crate::service::store::{StoreKind, Write};
 
 /// What a stored batch takes besides its requests.

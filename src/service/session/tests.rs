@@ -11,11 +11,12 @@ use uuid::Uuid;
 use super::format::to_json;
 use super::{Batch, Blueprint, Idempotency, Open, Ranked, Sessions};
 use crate::error::{Cause, Error, Result};
-use crate::keys::{KeyList, KeySet};
+use crate::keys::KeyList;
 use crate::limits::Limits;
 use crate::policy::{PolicyKind, Settings};
 use crate::service::budget::Budget;
 use crate::service::compute::Compute;
+use crate::service::keys::KeySet;
 use crate::service::store::tests::open_store;
 use crate::service::store::{Expired, Records, Store, StoreKind, Write};
 

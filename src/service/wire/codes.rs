@@ -6,8 +6,9 @@ use utoipa::{IntoParams, ToSchema};
 use super::rows::Rows;
 use super::weighted::Weighted;
 use crate::code::{Code, CodeBuilder};
-use crate::keys::{Key, KeyList, KeySet, Rank};
+use crate::keys::{Key, KeyList, Rank};
 use crate::service::input::Input;
+use crate::service::keys::KeySet;
 use crate::tree::prefix_tree;
 use crate::weights::{Weight, Weights, prefix_sums};
 

@@ -7,12 +7,13 @@ use super::plan::validate_alphas;
 use super::rows::Rows;
 use super::whole_numbers;
 use crate::error::{Cause, Error, Result};
-use crate::keys::{Key, KeyList, KeySet, OwnedKey, Rank};
+use crate::keys::{Key, KeyList, Rank};
 use crate::limits::{Bounds, Limits};
 use crate::network::{self, Counts, Network, NetworkSettings, Traffic};
 use crate::policy::{Alpha, Totals};
 use crate::service::draw::{self, Format};
 use crate::service::input::{Input, Pairs};
+use crate::service::keys::{KeySet, OwnedKey};
 
 /// Traffic between nodes, and the switches to set for it.
 #[derive(Deserialize, ToSchema)]

@@ -7,8 +7,9 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::rows::Rows;
 use crate::error::{Cause, Error, Result};
-use crate::keys::{Key, KeySet, Rank, integer_of_float};
+use crate::keys::{Key, Rank, integer_of_float};
 use crate::policy::LiveTree;
+use crate::service::keys::KeySet;
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]

@@ -8,11 +8,12 @@ use super::schemas::SimulationPolicy;
 use super::weighted::keys_beside;
 use super::workload::WorkloadRequest;
 use crate::error::{Error, Result};
-use crate::keys::{Key, KeyList, KeySet, Rank};
+use crate::keys::{Key, KeyList, Rank};
 use crate::limits::Limits;
 use crate::policy::{PolicyKind, Totals};
 use crate::service::draw::Sweep;
 use crate::service::input::Input;
+use crate::service::keys::KeySet;
 use crate::simulation::{PolicyCost, Simulator};
 
 /// A trace and the policies to run on it. Give `requests` or `workload`.

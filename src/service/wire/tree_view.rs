@@ -7,8 +7,9 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::rows::Rows;
 use crate::error::Result;
-use crate::keys::{Key, KeySet, Rank};
+use crate::keys::{Key, Rank};
 use crate::limits::Limit;
+use crate::service::keys::KeySet;
 use crate::tree::{Links, Tree};
 
 /// JSON readers fail on much deeper nesting.

@@ -7,10 +7,11 @@ use super::tree_view::{TreeOptions, TreeView};
 use super::weighted::{Weighted, keys_beside};
 use crate::code::Code;
 use crate::error::Result;
-use crate::keys::{Key, KeyList, KeySet};
+use crate::keys::{Key, KeyList};
 use crate::limits::Limits;
 use crate::service::draw::{self, Format};
 use crate::service::input::Input;
+use crate::service::keys::KeySet;
 use crate::tree::{Builder, Built, Tree, prefix_tree};
 use crate::weights::{Demand, Weight};
 

@@ -1,9 +1,10 @@
 //! From posted keys and weights to types that cannot be wrong.
 
 use crate::error::{Cause, Error, Result};
-use crate::keys::{KeyList, KeySet, Order};
+use crate::keys::KeyList;
 use crate::limits::Limits;
 use crate::service::input::{Distribution, Input};
+use crate::service::keys::{KeySet, Order};
 use crate::weights::{Demand, GapWeights, Weight, Weights};
 
 /// Weights in key order, and their keys.

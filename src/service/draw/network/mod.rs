@@ -9,8 +9,9 @@ use super::Format;
 use super::dot::escape;
 use super::label::{self, Label};
 use super::palette::{INK, switch_colour};
-use crate::keys::{KeySet, Rank};
+use crate::keys::Rank;
 use crate::network::{Links, Network, Traffic};
+use crate::service::keys::KeySet;
 
 /// Past these, only the busiest nodes and links are drawn.
 const MOST_NODES: usize = 160;

@@ -7,7 +7,7 @@ use axum::response::Response;
 
 use super::plain_batch;
 use crate::error::Result;
-use crate::keys::{KeyList, KeySet};
+use crate::keys::KeyList;
 use crate::limits::{Deadline, Limit, Limits};
 use crate::policy::{Rebuild, Retention};
 use crate::service::http::json::{Json, JsonBody};
@@ -16,6 +16,7 @@ use crate::service::http::reply::{mark_replayed, set_aside};
 use crate::service::http::upload::Upload;
 use crate::service::http::{App, Service};
 use crate::service::input::{Input, Overrides, TraceOverrides, read_keys, read_requests};
+use crate::service::keys::KeySet;
 use crate::service::session::{Batch, FinalTree, Open, Ranked, Served};
 use crate::service::wire::batches::{
     BatchOptions, BatchReply, BatchRequest, KeysReply, KeysRequest, Rebuilds, Trees, UnknownKeys,

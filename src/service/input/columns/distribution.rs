@@ -4,7 +4,7 @@ use super::{Chosen, Columns, only};
 use crate::error::{Cause, Error, Result, quote};
 use crate::service::input::overrides::Options;
 use crate::service::input::report::{Doubt, Report};
-use crate::service::input::values::keys::lenient;
+use crate::service::input::values::keys::parse_integer_key;
 use crate::service::input::values::weights::is_no_weight;
 use crate::service::input::{ambiguous, invalid, names};
 
@@ -111,7 +111,8 @@ impl Columns<'_> {
 
     /// Two columns of numbers are `key, weight`, unless something points the other way.
     fn may_be_reversed(&self, first: usize, second: usize) -> bool {
-        let integers = |at| self.rows.iter().all(|row| lenient(row.cell(at), None).is_some());
+        let integers =
+            |at| self.rows.iter().all(|row| parse_integer_key(row.cell(at), None).is_some());
         let fractions = self.rows.iter().all(|row| row.cell(first).starts_with("0."));
         if self.header.is_some() {
             let is_key = |at| names::is_key(self.name(at));

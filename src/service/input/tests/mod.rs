@@ -14,8 +14,8 @@ use flate2::write::GzEncoder;
 
 use super::{Distribution, FileBounds, Overrides, read_distribution, read_trace};
 use crate::error::{Cause, Result};
-use crate::keys::KeySet;
 use crate::limits::{Deadline, Limits};
+use crate::service::keys::KeySet;
 use crate::service::wire::params::Params;
 use crate::weights::{Weight, Weights};
 

@@ -1,7 +1,7 @@
 use super::{OPEN, assert_refused, assert_trace, overrides, trace};
 use crate::error::Cause::{AmbiguousFile, InvalidFile, InvalidQuery, UnknownKey};
-use crate::keys::KeySet;
 use crate::service::input::{read_distribution, read_requests, read_trace};
+use crate::service::keys::KeySet;
 
 #[test]
 fn a_column_is_integers_only_if_every_value_is_one() {

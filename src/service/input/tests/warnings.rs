@@ -1,7 +1,7 @@
 //! Doubts are spoken, and each way out of a warning or a refusal works.
 
 use super::{OPEN, overrides};
-use crate::error::{Error, Result, as_query};
+use crate::error::{Error, Result, Setting, as_query};
 use crate::service::input::{Input, read_distribution, read_trace};
 
 const TREE: bool = true;
@@ -19,9 +19,9 @@ fn read(is_tree: bool, file: &[u8], query: &str) -> Result<Input> {
 fn ways_out(fault: &Error) -> Vec<String> {
     let message = fault.to_string();
     assert!(!message.contains("  ") && !message.contains("=,"), "{message}");
-    let spell = |(name, value): &(&str, Option<String>)| as_query(name, value.as_deref());
+    let spell = |Setting { name, value }: &Setting| as_query(name, value.as_deref());
     fault
-        .ways_out
+        .suggestions
         .iter()
         .map(|way| way.settings.iter().map(spell).collect::<Vec<_>>().join("&"))
         .collect()

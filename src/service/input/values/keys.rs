@@ -3,10 +3,11 @@
 use super::number::{self, Decimal};
 use super::order::{Exact, KeyOrder};
 use crate::error::{Error, Result, quote};
-use crate::keys::{KeyList, KeySet, Order, Texts};
+use crate::keys::{KeyList, Texts};
 use crate::service::input::overrides::Options;
 use crate::service::input::report::{Doubt, Report};
 use crate::service::input::{ambiguous, invalid};
+use crate::service::keys::{KeySet, Order};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum KeyType {
@@ -33,12 +34,12 @@ impl KeyType {
 
 /// Why `cell` cannot be a key under these overrides, if it cannot.
 #[inline]
-pub(crate) fn misfit(cell: &str, options: &Options) -> Option<Error> {
+pub(crate) fn validate_key(cell: &str, options: &Options) -> Option<Error> {
     if cell.is_empty() {
         return Some(invalid("the key is empty; fill it in"));
     }
     let what = match (options.key_type, options.key_order) {
-        (Some(KeyType::Integer), _) if lenient(cell, options.decimal).is_none() => {
+        (Some(KeyType::Integer), _) if parse_integer_key(cell, options.decimal).is_none() => {
             "a 64-bit integer"
         }
         (None | Some(KeyType::String), Some(order)) if !order.admits(cell) => {
@@ -87,7 +88,8 @@ impl KeyColumn<'_> {
     fn integers(&self, options: &Options) -> Result<Option<Vec<i64>>> {
         let read = |decimal| -> Option<Vec<i64>> {
             let is_free = options.key_type.is_some();
-            let parse = |cell| lenient(cell, decimal).filter(|_| is_free || !is_code(cell));
+            let parse =
+                |cell| parse_integer_key(cell, decimal).filter(|_| is_free || !is_code(cell));
             // With no bare integer beside them, `10.200.100.250` and `555 123` are not thousands.
             let has_bare = || self.cells.iter().any(|cell| ungrouped(cell).is_some());
             self.cells.iter().map(parse).collect::<Option<_>>().filter(|_| is_free || has_bare())
@@ -144,7 +146,7 @@ impl KeyColumn<'_> {
                 quote(cells.get(at))
             ));
             let doubt = doubt.or_switch("to leave those out", "skip_bad_lines");
-            let is_whole = |(cell, &is_stray)| is_stray || lenient(cell, None).is_some();
+            let is_whole = |(cell, &is_stray)| is_stray || parse_integer_key(cell, None).is_some();
             let doubt = if cells.iter().zip(&is_stray).all(is_whole) {
                 doubt.and_set("key_type", "integer")
             } else {
@@ -170,7 +172,7 @@ pub(crate) fn sorted(list: &KeyList, report: &Report) -> Result<(KeySet, Order)>
 
 /// An integer in any spelling. A point groups thousands only under a decimal comma.
 #[inline]
-pub(crate) fn lenient(cell: &str, decimal: Option<Decimal>) -> Option<i64> {
+pub(crate) fn parse_integer_key(cell: &str, decimal: Option<Decimal>) -> Option<i64> {
     ungrouped(cell).or_else(|| {
         let mark = if decimal == Some(Decimal::Comma) { '.' } else { ',' };
         let size = cell.strip_prefix('-').unwrap_or(cell);
@@ -207,15 +209,15 @@ mod tests {
     #[test]
     fn codes_are_integers_only_if_the_user_says_so() {
         for cell in ["007", "+7", "-0", "00.0"] {
-            assert!(is_code(cell) && lenient(cell, None).is_some(), "{cell}");
+            assert!(is_code(cell) && parse_integer_key(cell, None).is_some(), "{cell}");
         }
     }
 
     #[test]
     fn only_a_zero_fraction_leaves_an_integer() {
-        assert_eq!(lenient("-9007199254740993.0", None), Some(-9_007_199_254_740_993));
+        assert_eq!(parse_integer_key("-9007199254740993.0", None), Some(-9_007_199_254_740_993));
         for cell in ["1.5", "1.", "1e-3", "0x1e", "1.000", "1_000", "9223372036854775808"] {
-            assert_eq!(lenient(cell, None), None, "{cell}");
+            assert_eq!(parse_integer_key(cell, None), None, "{cell}");
         }
     }
 }
