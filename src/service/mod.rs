@@ -9,6 +9,7 @@ mod http;
 mod input;
 mod keys;
 mod limits;
+mod ops;
 mod session;
 mod store;
 mod wire;

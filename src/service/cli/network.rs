@@ -9,7 +9,8 @@ use crate::error::Result;
 use crate::limits::Bounds;
 use crate::service::draw::plain;
 use crate::service::input::{PairOverrides, read_pairs};
-use crate::service::wire::networks::{Designed, NetworkOptions, NetworkReply, OnlineCost};
+use crate::service::ops::networks::{DesignedNetwork, NetworkPlan};
+use crate::service::wire::networks::{NetworkOptions, NetworkReply, OnlineCost};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,7 +49,7 @@ pub(super) struct Flags {
 pub(super) fn run(
     Flags { path, switches, effort, seed, alpha, format, file }: Flags,
 ) -> Result<()> {
-    let plan = NetworkOptions { switches, effort, seed, alphas: alpha }.plan()?;
+    let plan = NetworkPlan::new(NetworkOptions { switches, effort, seed, alphas: alpha })?;
     let pairs =
         file.read(&path, |source, overrides, bounds| read_pairs(source, overrides, bounds))?;
     pairs.input.iter().for_each(|input| file::warn("", input));
@@ -61,7 +62,10 @@ pub(super) fn run(
     })
 }
 
-fn csv(out: &mut dyn Write, Designed { pairs, network, .. }: &Designed) -> io::Result<()> {
+fn csv(
+    out: &mut dyn Write,
+    DesignedNetwork { pairs, network, .. }: &DesignedNetwork,
+) -> io::Result<()> {
     let name = |rank| output::key_cell(pairs.nodes.key(rank));
     let rows = (1..).zip(&network.matchings).flat_map(|(switch, heads): (usize, _)| {
         (0..).zip(heads).map(move |(from, &to)| [switch.to_string(), name(from), name(to)])

@@ -16,8 +16,11 @@ use crate::keys::Rank;
 use crate::limits::{Deadline, Limit, Limits};
 use crate::service::draw::{self, plain};
 use crate::service::input::{Input, Trace, TraceOverrides, read_trace};
+use crate::service::ops::plan::Plan;
+use crate::service::ops::{simulations, workloads};
 use crate::service::wire::fault::named;
-use crate::service::wire::plan::{PlanOptions, PolicyChoice};
+use crate::service::wire::plan::PlanOptions;
+use crate::service::wire::policy_choice::PolicyChoice;
 use crate::service::wire::simulations::{SimulationReply, SimulationResult};
 use crate::simulation::{Simulator, effort};
 use crate::tree::Builder;
@@ -112,7 +115,8 @@ fn traces(Flags { paths, file, workload, .. }: &Flags) -> Result<Vec<NamedTrace>
         traces.push(NamedTrace { name, n: keys.len(), requests, input: Some(input) });
     }
     if let Some(request) = workload.request() {
-        let (name, workload) = (request.kind.to_string(), request.validate(WORKLOAD_LIMITS)?);
+        let (name, workload) =
+            (request.kind.to_string(), workloads::validate(&request, WORKLOAD_LIMITS)?);
         traces.push(NamedTrace { name, n: workload.n, requests: workload.generate(), input: None });
     }
     Ok(traces)
@@ -122,14 +126,15 @@ pub(super) fn run(flags: &Flags) -> Result<()> {
     let (&Flags { smoothing, window, builder, format, .. }, limits) =
         (flags, flags.optimal.limits());
     let (alphas, policies) = (flags.alpha.clone(), flags.policy.clone());
-    let plan = PlanOptions { alphas, policies, smoothing, window, builder }.plan(limits)?;
+    let plan =
+        Plan::from_options(PlanOptions { alphas, policies, smoothing, window, builder }, limits)?;
     let traces = traces(flags)?;
     let steps = traces.iter().map(|trace| effort(&plan.setups, trace.requests.len())).sum();
     let bar = file::progress("simulating", Some(steps));
     let run = |NamedTrace { name, n, requests, input }| {
         let (bounds, progress) = (limits.until(Deadline::NEVER), &|steps| bar.inc(steps));
         let simulator = Simulator { n, requests: &requests, bounds, progress };
-        Ok(Named { trace: name, simulation: SimulationReply::run(&simulator, &plan, input)? })
+        Ok(Named { trace: name, simulation: simulations::run(&simulator, &plan, input)? })
     };
     let all = traces.into_iter().map(run).collect::<Result<Vec<_>>>()?;
     drop(bar);

@@ -11,7 +11,7 @@ use flate2::bufread::MultiGzDecoder;
 use http_body_util::BodyExt;
 use tokio::time::{Instant, timeout_at};
 
-use super::{App, Service};
+use super::app::{App, Service};
 use crate::error::{Cause, Error, Result, quote};
 use crate::service::budget::Lease;
 use crate::service::work;

@@ -9,7 +9,7 @@ use serde::Deserializer;
 use serde::de::{DeserializeOwned, IgnoredAny, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::App;
+use super::app::App;
 use super::body::Body;
 use crate::error::{Cause, Error, Result};
 use crate::limits::{Limit, Limits};

@@ -10,8 +10,8 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
-use super::Service;
-use crate::service::session::Served;
+use crate::service::budget::Budget;
+use crate::service::session::{Served, Sessions};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
 struct Call {
@@ -121,17 +121,17 @@ impl Metrics {
         self.calls.get_or_create(&call).inc();
         self.durations.get_or_create(&call).observe(time.as_secs_f64());
     }
-}
 
-impl Service {
-    pub(super) fn metrics_text(&self) -> String {
-        let (metrics, (sessions, session_bytes)) = (&self.metrics, self.sessions.usage());
-        metrics.sessions.set(sessions as i64);
-        metrics.waiting.set(self.sessions.waiting_calls() as i64);
-        metrics.session_bytes.set(session_bytes as i64);
-        metrics.transit_bytes.set(self.transit.used() as i64);
+    /// Updates the gauges, and returns all metrics in Prometheus's text format.
+    pub(super) fn render(&self, sessions: &Sessions, transit: &Budget) -> String {
+        let (session_count, session_bytes) = sessions.usage();
+        self.sessions.set(session_count as i64);
+        self.waiting.set(sessions.waiting_calls() as i64);
+        self.session_bytes.set(session_bytes as i64);
+        self.transit_bytes.set(transit.used() as i64);
         let mut page = String::new();
-        prometheus_text::encode(&mut page, &metrics.registry).expect("a string takes any write");
+        prometheus_text::encode(&mut page, &self.registry)
+            .expect("writing to a String cannot fail");
         page
     }
 }

@@ -10,8 +10,9 @@ use axum::routing::get;
 use include_dir::{Dir, include_dir};
 use utoipa_swagger_ui::Config;
 
+use super::app::App;
 use super::no_route::no_route;
-use super::{App, openapi_json};
+use super::spec::openapi_json;
 
 /// Pages load nothing from elsewhere, and no other site may frame them.
 const POLICY: &str = "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; \

@@ -16,8 +16,9 @@ use tokio::time::{sleep, timeout};
 use tokio_io_timeout::TimeoutStream;
 use tokio_util::io::InspectReader;
 
+use super::app::Service;
 use super::idle::RequestTimer;
-use super::{Service, stack};
+use super::stack;
 
 /// How long a refused client may pause before it counts as done with sending.
 const LINGER: Duration = Duration::from_secs(2);

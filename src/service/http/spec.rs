@@ -10,7 +10,7 @@ use super::routes;
 use crate::service::draw::Format;
 use crate::service::input::{InputFormat, KeyOrder};
 use crate::service::wire::batches::{Rebuilds, Trees, UnknownKeys};
-use crate::service::wire::plan::PolicyChoice;
+use crate::service::wire::policy_choice::PolicyChoice;
 use crate::service::wire::session_views::AbsentKeys;
 
 #[derive(OpenApi)]

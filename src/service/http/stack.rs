@@ -17,10 +17,11 @@ use tower_http::compression::{CompressionLayer, CompressionLevel};
 use tower_http::request_id::{MakeRequestUuid, PropagateRequestIdLayer, SetRequestIdLayer};
 use tower_http::trace::TraceLayer;
 
+use super::app::App;
 use super::no_route::{no_method, no_route};
 use super::prefix::prefix_location;
 use super::unread::announce_close;
-use super::{App, pages, routes};
+use super::{pages, routes};
 use crate::error::Error;
 
 /// Smaller replies fit one packet as they are.

@@ -4,7 +4,7 @@ use axum::extract::{FromRequest, Request};
 use axum::http::header::CONTENT_TYPE;
 use utoipa::ToSchema;
 
-use super::App;
+use super::app::App;
 use super::body::Body;
 use crate::error::{Cause, Error, Result};
 use crate::service::input::is_packed;

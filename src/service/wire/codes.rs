@@ -4,13 +4,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::rows::Rows;
-use super::weighted::Weighted;
-use crate::code::{Code, CodeBuilder};
-use crate::keys::{Key, KeyList, Rank};
+use crate::code::CodeBuilder;
+use crate::keys::{Key, KeyList};
 use crate::service::input::Input;
-use crate::service::keys::KeySet;
-use crate::tree::prefix_tree;
-use crate::weights::{Weight, Weights, prefix_sums};
+use crate::weights::Weight;
 
 /// A distribution.
 #[derive(Deserialize, ToSchema)]
@@ -49,55 +46,37 @@ pub(crate) struct StepsOption {
 /// A step of Algorithm 2: a subtree gets its root.
 #[derive(Serialize, ToSchema)]
 #[schema(as = TreeStep)]
-struct Step<'a> {
+pub(crate) struct Step<'a> {
     /// The subtree's smallest key.
-    first: Key<'a>,
+    pub first: Key<'a>,
     /// Its largest key.
-    last: Key<'a>,
+    pub last: Key<'a>,
     /// The key that becomes its root.
-    root: Key<'a>,
-    depth: u32,
-    reason: Reason,
+    pub root: Key<'a>,
+    pub depth: u32,
+    pub reason: Reason,
     /// The bits that lead to the subtree's fork in the trie.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    prefix: Option<&'a str>,
+    pub prefix: Option<&'a str>,
     /// One candidate: the last key left of the fork.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    left: Option<Key<'a>>,
+    pub left: Option<Key<'a>>,
     /// The other: the first key right of the fork.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    right: Option<Key<'a>>,
+    pub right: Option<Key<'a>>,
 }
 
 /// Why a key won: its codeword is `shorter`, it is the smaller key in a `tie`, or it was `alone`.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = StepReason)]
-enum Reason {
+pub(crate) enum Reason {
     Shorter,
     Tie,
     Alone,
-}
-
-fn steps<'a>(code: &'a Code, keys: &'a KeySet) -> Rows<'a, Step<'a>> {
-    let (steps, word) =
-        (prefix_tree::steps(code), |rank: Rank| code.codeword(rank as usize).unwrap_or_default());
-    Rows::new(steps.len(), move |at| {
-        let prefix_tree::Step { first, last, root, depth, fork } = steps[at];
-        let reason = match fork {
-            None => Reason::Alone,
-            Some((_, [left, right])) if word(left).len() == word(right).len() => Reason::Tie,
-            Some(_) => Reason::Shorter,
-        };
-        let prefix = fork.map(|(bits, _)| &word(root)[..bits]);
-        let [left, right] =
-            [0, 1].map(|side| fork.map(|(_, candidates)| keys.key(candidates[side])));
-        let [first, last, root] = [first, last, root].map(|rank| keys.key(rank));
-        Some(Step { first, last, root, depth, reason, prefix, left, right })
-    })
 }
 
 /// A prefix-free code whose codewords rise with the keys.
@@ -116,7 +95,7 @@ pub(crate) struct CodeReply<'a> {
     /// With `steps=true`, one for each key that has a codeword: from the root down, left first.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Vec<Step>>, nullable = false)]
-    steps: Option<Rows<'a, Step<'a>>>,
+    pub steps: Option<Rows<'a, Step<'a>>>,
     /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
@@ -139,35 +118,4 @@ pub(crate) struct Symbol<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub codeword: Option<&'a str>,
-}
-
-impl<'a> CodeReply<'a> {
-    pub fn new(
-        Weighted { keys, weights, input }: &'a Weighted<Weights>,
-        builder: CodeBuilder,
-        code: &'a Code,
-        shown: StepsOption,
-    ) -> Self {
-        let (sums, total) = (prefix_sums(&weights.to_vec()), weights.total() as f64);
-        let length = |at| code.codeword(at).map_or(0, str::len);
-        let symbol = move |at| {
-            Some(Symbol {
-                key: keys.key(at as Rank),
-                probability: weights.probability(at),
-                cdf: sums[at + 1] as f64 / total,
-                midpoint: (sums[at] + sums[at + 1]) as f64 / (2.0 * total),
-                length: length(at),
-                codeword: code.codeword(at),
-            })
-        };
-        Self {
-            builder,
-            exact: weights.is_exact(),
-            entropy: weights.entropy(),
-            expected_length: weights.mean(|at| length(at) as f64),
-            symbols: Rows::new(keys.len(), symbol),
-            steps: shown.steps.then(|| steps(code, keys)),
-            input: input.as_ref(),
-        }
-    }
 }

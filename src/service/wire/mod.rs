@@ -1,5 +1,7 @@
-//! What both doors take and give, with its schemas. Input is validated here, once, into types that
-//! cannot be wrong.
+//! The shapes of requests and replies, for HTTP and the command line, with their OpenAPI schemas.
+//!
+//! A doc comment on a type or a field here becomes its description in the OpenAPI file. The
+//! computations that turn a request into a reply are in `ops`.
 
 pub(super) mod batches;
 pub(super) mod codes;
@@ -8,6 +10,7 @@ pub(super) mod json;
 pub(super) mod networks;
 pub(super) mod params;
 pub(super) mod plan;
+pub(super) mod policy_choice;
 pub(super) mod report;
 pub(super) mod rows;
 pub(super) mod schemas;

@@ -9,7 +9,7 @@ use utoipa::openapi::{RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
 use super::fault::names;
-use super::plan::PolicyChoice;
+use super::policy_choice::PolicyChoice;
 use crate::code::CodeBuilder;
 use crate::policy::PolicyKind;
 use crate::tree::Builder;

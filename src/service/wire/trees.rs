@@ -3,17 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::tree_view::{TreeOptions, TreeView};
-use super::weighted::{Weighted, keys_beside};
-use crate::code::Code;
-use crate::error::Result;
+use super::tree_view::TreeView;
 use crate::keys::{Key, KeyList};
-use crate::limits::Limits;
-use crate::service::draw::{self, Format};
+use crate::service::draw::Format;
 use crate::service::input::Input;
-use crate::service::keys::KeySet;
-use crate::tree::{Builder, Built, Tree, prefix_tree};
-use crate::weights::{Demand, Weight};
+use crate::tree::Builder;
+use crate::weights::Weight;
 
 /// A distribution or a code. Give `weights` or `codewords`.
 #[derive(Deserialize, ToSchema)]
@@ -77,67 +72,6 @@ pub(crate) struct TreeReply<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub input: Option<&'a Input>,
-}
-
-/// A tree with all that a reply says about it.
-pub(crate) struct KeyedTree {
-    pub keys: KeySet,
-    pub tree: Tree,
-    /// Absent for a tree from codewords.
-    pub origin: Option<Origin>,
-}
-
-/// The weights that a tree was built from, and how.
-pub(crate) struct Origin {
-    pub weights: Demand,
-    pub builder: Builder,
-    pub exact: bool,
-    pub input: Option<Input>,
-}
-
-impl KeyedTree {
-    pub fn from_weights(from: Weighted, builder: Builder, Built { tree, exact }: Built) -> Self {
-        let Weighted { keys, weights, input } = from;
-        Self { keys, tree, origin: Some(Origin { weights, builder, exact, input }) }
-    }
-
-    pub fn from_codewords(
-        keys: Option<&KeyList>,
-        words: &[Option<String>],
-        limits: Limits,
-    ) -> Result<Self> {
-        let (keys, order) = keys_beside(keys, "codewords", words.len(), limits)?;
-        let place = |rank| order.as_ref().map_or(rank, |order| order.place(rank));
-        let words: Vec<_> = (0..words.len()).map(|rank| words[place(rank)].as_deref()).collect();
-        let code = Code::parse(&words, place).map_err(|error| error.at("/codewords"))?;
-        Ok(Self { keys, tree: prefix_tree::from_code(&code), origin: None })
-    }
-
-    pub fn reply(&self, options: TreeOptions) -> Result<TreeReply<'_>> {
-        let origin = self.origin.as_ref();
-        let gaps = self.weights().and_then(Demand::gaps);
-        Ok(TreeReply {
-            builder: origin.map(|origin| origin.builder),
-            exact: origin.map(|origin| origin.exact),
-            entropy: origin.map(|origin| origin.weights.all().entropy()),
-            expected_depth: origin.and_then(|origin| match &origin.weights {
-                Demand::Keys(weights) => Some(self.tree.expected_depth(weights)),
-                Demand::WithGaps(weights) => weights.expected_depth(&self.tree),
-            }),
-            expected_comparisons: gaps.and_then(|gaps| gaps.expected_comparisons(&self.tree)),
-            gap_depths: gaps.map(|_| self.tree.gap_depths()),
-            tree: options.view(&self.tree, &self.keys)?,
-            input: origin.and_then(|origin| origin.input.as_ref()),
-        })
-    }
-
-    pub fn draw(&self, format: Format, max_depth: Option<u32>) -> String {
-        draw::tree(&self.tree, &self.keys, self.weights(), format, max_depth)
-    }
-
-    pub fn weights(&self) -> Option<&Demand> {
-        self.origin.as_ref().map(|origin| &origin.weights)
-    }
 }
 
 #[derive(Clone, Copy, Default, Deserialize, IntoParams)]

@@ -6,12 +6,13 @@ use axum::response::Response;
 use crate::code::CodeBuilder;
 use crate::error::Result;
 use crate::limits::{Deadline, Limit, Limits};
+use crate::service::http::app::{App, Service};
 use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::Query;
 use crate::service::http::reply::{Drawing, mark_warnings};
 use crate::service::http::upload::Upload;
-use crate::service::http::{App, Service};
 use crate::service::input::{DistributionOverrides, Overrides};
+use crate::service::ops::codes;
 use crate::service::wire::codes::{CodeOption, CodeReply, CodeRequest, StepsOption};
 use crate::service::wire::trees::DrawOptions;
 use crate::service::wire::weighted::Weighted;
@@ -27,29 +28,30 @@ impl JsonBody for CodeRequest {
 impl Service {
     async fn code_json(
         &self,
-        from: Weighted,
+        weighted: Weighted,
         builder: CodeBuilder,
-        shown: StepsOption,
+        steps: StepsOption,
     ) -> Result<Response> {
-        let from = from.without_gaps()?;
+        let weighted = weighted.without_gaps()?;
         let write = |deadline: Deadline| {
-            let code = builder.code(&from.weights);
+            let code = builder.code(&weighted.weights);
             deadline.check()?;
-            Ok(self.json(&CodeReply::new(&from, builder, &code, shown)))
+            Ok(self.json(&codes::reply(&weighted, builder, &code, steps)))
         };
-        self.compute.run_stoppable(work::code(&from.keys), write).await
+        self.compute.run_stoppable(work::code(&weighted.keys), write).await
     }
 
     async fn code_drawing(
         &self,
-        from: Weighted,
+        weighted: Weighted,
         builder: CodeBuilder,
         options: DrawOptions,
     ) -> Result<Response> {
-        let (Weighted { keys, weights, input }, DrawOptions { format, max_depth }) =
-            (from.without_gaps()?, options);
+        let Weighted { keys, weights, input } = weighted.without_gaps()?;
+        let DrawOptions { format, max_depth } = options;
         let draw = || {
-            let (code, demand) = (builder.code(&weights), Demand::Keys(weights));
+            let code = builder.code(&weights);
+            let demand = Demand::Keys(weights);
             let drawing = draw::trie(&code, &keys, Some(&demand), format, max_depth);
             Ok(mark_warnings(self.drawing(format, drawing), input.as_ref()))
         };
@@ -64,15 +66,11 @@ impl Service {
     params(StepsOption), request_body = CodeRequest, responses((status = 200, description = "The code.", body = CodeReply)))]
 pub(super) async fn build_code(
     State(app): State<App>,
-    Query(shown, ..): Query<StepsOption>,
+    Query(steps, ..): Query<StepsOption>,
     Json(CodeRequest { weights, keys, builder }, _memory): Json<CodeRequest>,
 ) -> Result<Response> {
-    app.code_json(
-        app.posted_weights(keys, weights, None).await?,
-        builder.unwrap_or_default(),
-        shown,
-    )
-    .await
+    let weighted = app.posted_weights(keys, weights, None).await?;
+    app.code_json(weighted, builder.unwrap_or_default(), steps).await
 }
 
 /// Draw a code
@@ -85,12 +83,8 @@ pub(super) async fn draw_code(
     Query(options, ..): Query<DrawOptions>,
     Json(CodeRequest { weights, keys, builder }, _memory): Json<CodeRequest>,
 ) -> Result<Response> {
-    app.code_drawing(
-        app.posted_weights(keys, weights, None).await?,
-        builder.unwrap_or_default(),
-        options,
-    )
-    .await
+    let weighted = app.posted_weights(keys, weights, None).await?;
+    app.code_drawing(weighted, builder.unwrap_or_default(), options).await
 }
 
 /// Build a code from a file
@@ -102,10 +96,10 @@ pub(super) async fn draw_code(
     responses((status = 200, description = "The code, and how the file was read.", body = CodeReply)))]
 pub(super) async fn build_code_from_file(
     State(app): State<App>,
-    Query(CodeOption { builder }, shown, overrides): Query<CodeOption, StepsOption, Overrides>,
+    Query(CodeOption { builder }, steps, overrides): Query<CodeOption, StepsOption, Overrides>,
     file: Upload,
 ) -> Result<Response> {
-    app.code_json(app.file_weights(&file, &overrides).await?, builder, shown).await
+    app.code_json(app.file_weights(&file, &overrides).await?, builder, steps).await
 }
 
 /// Draw a code from a file

@@ -8,7 +8,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::error::Result;
-use crate::service::http::App;
+use crate::service::http::app::App;
 
 /// The server is up.
 #[derive(Serialize, ToSchema)]
@@ -46,5 +46,6 @@ pub(super) async fn get_readiness(State(app): State<App>) -> Result<Json<Health>
 #[utoipa::path(get, path = "/metrics", tag = "service", operation_id = "get_metrics",
     responses((status = 200, description = "The metrics, as text.", body = String, content_type = "text/plain")))]
 pub(super) async fn get_metrics(State(app): State<App>) -> impl IntoResponse {
-    ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], app.metrics_text())
+    let page = app.metrics.render(&app.sessions, &app.transit);
+    ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], page)
 }

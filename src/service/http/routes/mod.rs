@@ -18,7 +18,7 @@ use tracing::Instrument;
 use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouterExt};
 use utoipa_axum::routes;
 
-use super::App;
+use super::app::App;
 use crate::error::Result;
 use crate::service::compute::abandonable;
 

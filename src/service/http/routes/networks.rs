@@ -6,17 +6,18 @@ use axum::response::Response;
 use crate::error::Result;
 use crate::limits::{Deadline, Limit, Limits};
 use crate::service::draw::Format;
+use crate::service::http::app::{App, Service};
 use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::Query;
 use crate::service::http::reply::{Drawing, mark_warnings, set_aside};
 use crate::service::http::upload::Upload;
-use crate::service::http::{App, Service};
 use crate::service::input::{Overrides, PairOverrides, Pairs, read_pairs};
+use crate::service::ops::networks::{NetworkPlan, rank_pairs};
+use crate::service::ops::plan::Plan;
 use crate::service::wire::networks::{
-    NetworkDrawOptions, NetworkOptions, NetworkPlan, NetworkReply, NetworkRequest,
+    NetworkDrawOptions, NetworkOptions, NetworkReply, NetworkRequest,
 };
 use crate::service::wire::params::in_query;
-use crate::service::wire::plan::Plan;
 use crate::service::work;
 
 impl JsonBody for NetworkRequest {
@@ -25,11 +26,19 @@ impl JsonBody for NetworkRequest {
     }
 }
 
+/// The traffic and the options of a call, both validated.
+struct NetworkJob {
+    pairs: Pairs,
+    plan: NetworkPlan,
+}
+
 impl Service {
-    async fn posted_pairs(&self, request: NetworkRequest) -> Result<(Pairs, NetworkPlan)> {
-        self.compute
-            .run(work::sort(None, request.pairs.len()), || request.validate(self.limits))
-            .await
+    async fn posted_pairs(&self, request: NetworkRequest) -> Result<NetworkJob> {
+        let (posted, options) = request.into_parts();
+        let plan = NetworkPlan::new(options)?;
+        let work = work::sort(None, posted.len());
+        let pairs = self.compute.run(work, || rank_pairs(&posted, self.limits)).await?;
+        Ok(NetworkJob { pairs, plan })
     }
 
     async fn file_pairs(
@@ -37,34 +46,30 @@ impl Service {
         file: &Upload,
         options: NetworkOptions,
         overrides: &Overrides,
-    ) -> Result<(Pairs, NetworkPlan)> {
-        let plan = options.plan().map_err(in_query)?;
+    ) -> Result<NetworkJob> {
+        let plan = NetworkPlan::new(options).map_err(in_query)?;
         let read =
             |deadline: Deadline| read_pairs(file.bytes(), overrides, self.file_bounds(deadline));
-        Ok((self.compute.run_stoppable(work::read_file(file.likely_size()), read).await?, plan))
+        let pairs = self.compute.run_stoppable(work::read_file(file.likely_size()), read).await?;
+        Ok(NetworkJob { pairs, plan })
     }
 
-    /// The network as a picture in this `format`, or else as JSON.
-    async fn network(
-        &self,
-        (pairs, plan): (Pairs, NetworkPlan),
-        format: Option<Format>,
-    ) -> Result<Response> {
-        // Every node is written twice for each switch.
-        let bytes = 2 * plan.switches() * pairs.nodes.footprint();
-        self.transit_limit().check(bytes)?;
-        let _memory = set_aside(&self.transit, bytes)?;
+    /// Designs the network. Replies with a drawing if there is a `format`, and otherwise with JSON.
+    async fn network(&self, job: NetworkJob, format: Option<Format>) -> Result<Response> {
+        let NetworkJob { pairs, plan } = job;
+        // For each switch, the reply names every node twice: as `from` and as `to`.
+        let reply_bytes = 2 * plan.switches() * pairs.nodes.footprint();
+        self.matchings_limit().check(reply_bytes)?;
+        let _memory = set_aside(&self.transit, reply_bytes)?;
         let design = |deadline: Deadline| {
             let designed = plan.design(&pairs, self.limits.until(deadline))?;
-            let draw = |format| {
-                mark_warnings(self.drawing(format, designed.draw(format)), pairs.input.as_ref())
-            };
-            Ok(format.map_or_else(|| self.json(&designed.reply()), draw))
+            let Some(format) = format else { return Ok(self.json(&designed.reply())) };
+            Ok(mark_warnings(self.drawing(format, designed.draw(format)), pairs.input.as_ref()))
         };
         self.compute.run_stoppable(work::network(pairs.nodes.len()), design).await
     }
 
-    fn transit_limit(&self) -> Limit {
+    fn matchings_limit(&self) -> Limit {
         let advice = "use shorter names or fewer switches, or raise --max-transit-memory";
         Limit { max: self.transit.max(), what: "bytes in the matchings", advice }
     }

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::keys::KeyList;
 use crate::limits::Deadline;
-use crate::service::http::Service;
+use crate::service::http::app::Service;
 use crate::service::http::upload::Upload;
 use crate::service::input::{Overrides, read_distribution};
 use crate::service::wire::weighted::Weighted;

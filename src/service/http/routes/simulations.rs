@@ -6,82 +6,122 @@ use axum::extract::State;
 use axum::response::Response;
 
 use crate::error::{Error, Result};
-use crate::keys::Rank;
+use crate::keys::{KeyList, Rank};
 use crate::limits::{Deadline, Limit, Limits};
 use crate::service::draw::{self, Format};
+use crate::service::http::app::{App, Service};
 use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::Query;
 use crate::service::http::reply::{Plot, mark_warnings};
 use crate::service::http::upload::Upload;
-use crate::service::http::{App, Service};
 use crate::service::input::{Input, Overrides, Trace, TraceOverrides, read_trace};
+use crate::service::ops::plan::Plan;
+use crate::service::ops::simulations::{self, RankedTrace};
+use crate::service::ops::workloads;
 use crate::service::wire::params::in_query;
-use crate::service::wire::plan::{Plan, PlanOptions};
+use crate::service::wire::plan::PlanOptions;
 use crate::service::wire::simulations::{
-    PlotFormat, PlotOptions, SimulationReply, SimulationRequest, ranked,
+    PlotFormat, PlotOptions, SimulationReply, SimulationRequest,
 };
 use crate::service::wire::weighted::{keys_beside, one_of};
+use crate::service::wire::workload::WorkloadRequest;
 use crate::service::work;
-use crate::simulation::Simulator;
+use crate::simulation::{Simulator, Workload};
 
 impl JsonBody for SimulationRequest {
     const ITEM_BYTES: usize = 12;
 
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)> {
-        let lists = [("alphas", Plan::ALPHAS), ("policies", Plan::POLICIES)];
-        [("requests", limits.requests), ("keys", limits.keys)].into_iter().chain(lists).collect()
+        vec![
+            ("requests", limits.requests),
+            ("keys", limits.keys),
+            ("alphas", Plan::ALPHAS),
+            ("policies", Plan::POLICIES),
+        ]
+    }
+}
+
+/// Where the requests of a simulation come from.
+enum TraceSource {
+    Listed(RankedTrace),
+    /// Generated only once the call has a compute slot, so that waiting calls take no memory.
+    Generated(Workload),
+}
+
+impl TraceSource {
+    fn key_count(&self) -> usize {
+        match self {
+            Self::Listed(trace) => trace.n,
+            Self::Generated(workload) => workload.n,
+        }
+    }
+
+    fn request_count(&self) -> usize {
+        match self {
+            Self::Listed(trace) => trace.requests.len(),
+            Self::Generated(workload) => workload.requests,
+        }
+    }
+
+    fn requests(&self) -> Cow<'_, [Rank]> {
+        match self {
+            Self::Listed(trace) => Cow::Borrowed(&trace.requests),
+            Self::Generated(workload) => Cow::Owned(workload.generate()),
+        }
     }
 }
 
 impl Service {
-    /// Plays the requests that `trace` gives, of which there are `len` over `n` keys. They are made
-    /// only once the call has its slot, so that a queue of workloads takes no memory.
-    async fn simulate<'a>(
+    async fn simulate(
         &self,
         plan: Plan,
-        (n, len): (usize, usize),
-        trace: impl Fn() -> Cow<'a, [Rank]>,
+        source: TraceSource,
         input: Option<Input>,
     ) -> Result<SimulationReply> {
+        let n = source.key_count();
         let run = |deadline: Deadline| {
             let bounds = self.limits.until(deadline);
-            let simulator = Simulator { n, requests: &trace(), bounds, progress: &drop };
-            SimulationReply::run(&simulator, &plan, input.clone())
+            let simulator = Simulator { n, requests: &source.requests(), bounds, progress: &drop };
+            simulations::run(&simulator, &plan, input.clone())
         };
-        let work = work::simulate(&plan.setups, n, len, self.limits);
+        let work = work::simulate(&plan.setups, n, source.request_count(), self.limits);
         self.compute.run_stoppable(work, run).await
     }
 
     async fn simulate_posted(&self, request: SimulationRequest) -> Result<SimulationReply> {
         let SimulationRequest { requests, workload, keys, alphas, policies } = request;
-        let (plan, keys) = (Plan::new(alphas, policies, self.limits)?, keys.as_ref());
-        match (requests, workload) {
-            (Some(requests), None) => {
-                let work = work::sort(keys, requests.len()) + work::look_up(&requests);
-                let (n, ranks) =
-                    self.compute.run(work, || ranked(&requests, keys, self.limits)).await?;
-                drop(requests);
-                self.simulate(plan, (n, ranks.len()), || Cow::from(&ranks), None).await
-            }
-            (None, Some(workload)) => {
-                let workload =
-                    workload.validate(self.limits).map_err(|error| error.at("/workload"))?;
-                if let Some(keys) = keys.filter(|keys| keys.len() != workload.n) {
-                    return Err(Error::length_mismatch("keys", keys.len(), workload.n));
-                }
-                self.compute
-                    .run(work::sort(keys, 0), || keys_beside(keys, "keys", workload.n, self.limits))
-                    .await?;
-                self.simulate(
-                    plan,
-                    (workload.n, workload.requests),
-                    || workload.generate().into(),
-                    None,
-                )
-                .await
-            }
-            (requests, _) => Err(one_of("requests", "workload", requests.is_some())),
+        let plan = Plan::new(alphas, policies, self.limits)?;
+        let source = match (requests, workload) {
+            (Some(requests), None) => self.listed_trace(requests, keys.as_ref()).await?,
+            (None, Some(workload)) => self.generated_trace(&workload, keys.as_ref()).await?,
+            (requests, _) => return Err(one_of("requests", "workload", requests.is_some())),
+        };
+        self.simulate(plan, source, None).await
+    }
+
+    /// Takes `requests` by value, so that they are freed before the simulation runs.
+    async fn listed_trace(&self, requests: KeyList, keys: Option<&KeyList>) -> Result<TraceSource> {
+        let work = work::sort(keys, requests.len()) + work::look_up(&requests);
+        let rank = || simulations::rank_requests(&requests, keys, self.limits);
+        self.compute.run(work, rank).await.map(TraceSource::Listed)
+    }
+
+    async fn generated_trace(
+        &self,
+        request: &WorkloadRequest,
+        keys: Option<&KeyList>,
+    ) -> Result<TraceSource> {
+        let workload =
+            workloads::validate(request, self.limits).map_err(|error| error.at("/workload"))?;
+        // A workload consists of ranks, so `keys` cannot affect the result. They must still be valid.
+        if let Some(keys) = keys
+            && keys.len() != workload.n
+        {
+            return Err(Error::length_mismatch("keys", keys.len(), workload.n));
         }
+        let check_keys = || keys_beside(keys, "keys", workload.n, self.limits);
+        self.compute.run(work::sort(keys, 0), check_keys).await?;
+        Ok(TraceSource::Generated(workload))
     }
 
     async fn simulate_upload(
@@ -90,13 +130,13 @@ impl Service {
         overrides: &Overrides,
         file: &Upload,
     ) -> Result<SimulationReply> {
-        let plan = options.plan(self.limits).map_err(in_query)?;
+        let plan = Plan::from_options(options, self.limits).map_err(in_query)?;
         let read =
             |deadline: Deadline| read_trace(file.bytes(), overrides, self.file_bounds(deadline));
         let Trace { keys, requests, input } =
             self.compute.run_stoppable(work::read_file(file.likely_size()), read).await?;
-        self.simulate(plan, (keys.len(), requests.len()), || Cow::from(&requests), Some(input))
-            .await
+        let source = TraceSource::Listed(RankedTrace { n: keys.len(), requests });
+        self.simulate(plan, source, Some(input)).await
     }
 
     fn plot(&self, simulation: &SimulationReply, format: PlotFormat) -> Response {

@@ -4,15 +4,17 @@ use axum::extract::State;
 use axum::response::Response;
 
 use crate::error::{Error, Result};
+use crate::keys::KeyList;
 use crate::limits::{Deadline, Limit, Limits};
+use crate::service::http::app::{App, Service};
 use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::Query;
 use crate::service::http::reply::{Drawing, mark_warnings};
 use crate::service::http::upload::Upload;
-use crate::service::http::{App, Service};
 use crate::service::input::{DistributionOverrides, Overrides};
+use crate::service::ops::trees::KeyedTree;
 use crate::service::wire::tree_view::TreeOptions;
-use crate::service::wire::trees::{BuilderOption, DrawOptions, KeyedTree, TreeReply, TreeRequest};
+use crate::service::wire::trees::{BuilderOption, DrawOptions, TreeReply, TreeRequest};
 use crate::service::wire::weighted::{Weighted, one_of};
 use crate::service::work;
 use crate::tree::Builder;
@@ -20,67 +22,64 @@ use crate::weights::Demand;
 
 impl JsonBody for TreeRequest {
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)> {
-        let (keys, gaps) =
-            (limits.keys, Limit { max: limits.keys.max + 1, what: "gaps", ..limits.keys });
+        let keys = limits.keys;
+        let gaps = Limit { max: keys.max + 1, what: "gaps", ..keys };
         vec![("weights", keys), ("codewords", keys), ("keys", keys), ("gap_weights", gaps)]
     }
 }
 
 impl Service {
     async fn posted_tree(&self, request: TreeRequest) -> Result<KeyedTree> {
-        match request {
-            TreeRequest { weights: Some(weights), codewords: None, keys, builder, gap_weights } => {
+        let TreeRequest { weights, gap_weights, codewords, keys, builder } = request;
+        match (weights, codewords) {
+            (Some(weights), None) => {
                 let weighted = self.posted_weights(keys, weights, gap_weights).await?;
-                self.build(weighted, builder.unwrap_or_default()).await
+                self.tree_from_weights(weighted, builder.unwrap_or_default()).await
             }
-            TreeRequest {
-                weights: None,
-                codewords: Some(words),
-                keys,
-                builder: None,
-                gap_weights: None,
-            } => {
-                let bits: usize = words.iter().flatten().map(String::len).sum();
-                let work = work::sort(keys.as_ref(), words.len()) + work::scan(bits);
-                self.compute
-                    .run(work, || KeyedTree::from_codewords(keys.as_ref(), &words, self.limits))
-                    .await
-            }
-            TreeRequest { weights: None, codewords: Some(_), builder, .. } => {
-                let field = if builder.is_some() { "builder" } else { "gap_weights" };
-                let detail = format!("`{field}` applies to `weights` only; leave it out");
-                Err(Error::field(format!("/{field}"), detail))
-            }
-            TreeRequest { weights, .. } => Err(one_of("weights", "codewords", weights.is_some())),
+            (None, Some(_)) if builder.is_some() => Err(only_with_weights("builder")),
+            (None, Some(_)) if gap_weights.is_some() => Err(only_with_weights("gap_weights")),
+            (None, Some(codewords)) => self.tree_from_codewords(keys.as_ref(), &codewords).await,
+            (weights, _) => Err(one_of("weights", "codewords", weights.is_some())),
         }
     }
 
-    async fn build(&self, from: Weighted, builder: Builder) -> Result<KeyedTree> {
-        if let Demand::Keys(weights) = &from.weights {
+    async fn tree_from_weights(&self, weighted: Weighted, builder: Builder) -> Result<KeyedTree> {
+        // Refuse too many keys now, rather than after a wait for a compute slot.
+        if let Demand::Keys(weights) = &weighted.weights {
             builder.check_size(weights.positive_count(), self.limits)?;
         }
-        let work = work::build(builder, from.keys.len());
-        let job =
-            |deadline: Deadline| builder.build_for(&from.weights, self.limits.until(deadline));
-        let built = self.compute.run_stoppable(work, job).await?;
-        Ok(KeyedTree::from_weights(from, builder, built))
+        let work = work::build(builder, weighted.keys.len());
+        let build =
+            |deadline: Deadline| builder.build_for(&weighted.weights, self.limits.until(deadline));
+        let built = self.compute.run_stoppable(work, build).await?;
+        Ok(KeyedTree::from_weights(weighted, builder, built))
+    }
+
+    async fn tree_from_codewords(
+        &self,
+        keys: Option<&KeyList>,
+        codewords: &[Option<String>],
+    ) -> Result<KeyedTree> {
+        let bits = codewords.iter().flatten().map(String::len).sum();
+        let work = work::sort(keys, codewords.len()) + work::scan(bits);
+        self.compute.run(work, || KeyedTree::from_codewords(keys, codewords, self.limits)).await
     }
 
     async fn tree_json(&self, tree: KeyedTree, options: TreeOptions) -> Result<Response> {
         self.compute.run(work::list(&tree.keys), || Ok(self.json(&tree.reply(options)?))).await
     }
 
-    async fn tree_drawing(
-        &self,
-        tree: KeyedTree,
-        DrawOptions { format, max_depth }: DrawOptions,
-    ) -> Result<Response> {
+    async fn tree_drawing(&self, tree: KeyedTree, options: DrawOptions) -> Result<Response> {
         let draw = || {
-            let input = tree.origin.as_ref().and_then(|origin| origin.input.as_ref());
-            Ok(mark_warnings(self.drawing(format, tree.draw(format, max_depth)), input))
+            let drawing = tree.draw(options.format, options.max_depth);
+            Ok(mark_warnings(self.drawing(options.format, drawing), tree.input()))
         };
         self.compute.run(work::draw(&tree.keys), draw).await
     }
+}
+
+fn only_with_weights(field: &str) -> Error {
+    Error::field(format!("/{field}"), format!("`{field}` applies to `weights` only; leave it out"))
 }
 
 /// Build a tree
@@ -128,7 +127,8 @@ pub(super) async fn build_tree_from_file(
     >,
     file: Upload,
 ) -> Result<Response> {
-    let tree = app.build(app.file_weights(&file, &overrides).await?, builder).await?;
+    let weighted = app.file_weights(&file, &overrides).await?;
+    let tree = app.tree_from_weights(weighted, builder).await?;
     app.tree_json(tree, options).await
 }
 
@@ -147,6 +147,7 @@ pub(super) async fn draw_tree_from_file(
     >,
     file: Upload,
 ) -> Result<Response> {
-    let tree = app.build(app.file_weights(&file, &overrides).await?, builder).await?;
+    let weighted = app.file_weights(&file, &overrides).await?;
+    let tree = app.tree_from_weights(weighted, builder).await?;
     app.tree_drawing(tree, options).await
 }
