@@ -1,9 +1,14 @@
 //! The balanced tree, which never changes.
 
 use super::counts::RequestCounts;
-use super::{Log, Policy, Setup, State};
+use super::interface::Policy;
+use super::log::Log;
+use super::saved::State;
+use super::settings::Setup;
 use crate::error::Result;
-use crate::keys::{Growth, Rank};
+#[cfg(feature = "server")]
+use crate::keys::Growth;
+use crate::keys::Rank;
 use crate::limits::Bounds;
 use crate::tree::{Tree, balanced};
 
@@ -32,8 +37,12 @@ impl Policy for Balanced {
         12 * n
     }
 
-    fn effort() -> u64 {
-        1
+    fn heeds_alpha() -> bool {
+        false
+    }
+
+    fn nanos_per_request() -> u64 {
+        20
     }
 
     fn serve(&mut self, requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<()> {
@@ -45,8 +54,9 @@ impl Policy for Balanced {
         Ok(())
     }
 
-    fn grown(&self, growth: &Growth, _: Bounds) -> Result<Box<dyn Policy>> {
-        Ok(Box::new(Self::new(self.counts.grown(growth))))
+    #[cfg(feature = "server")]
+    fn grown(&self, growth: &Growth, _: Bounds) -> Result<Self> {
+        Ok(Self::new(self.counts.grown(growth)))
     }
 
     fn begin(&mut self) {
@@ -67,8 +77,9 @@ impl Policy for Balanced {
         self.counts.get(rank)
     }
 
-    fn steps(&self, requests: usize) -> u64 {
-        requests as u64
+    #[cfg(feature = "server")]
+    fn nanos_to_serve(&self, requests: usize) -> u64 {
+        Self::nanos_per_request() * requests as u64
     }
 
     fn save(&self, _: &mut State) {}

@@ -1,14 +1,25 @@
-//! A tree under any policy. It serves batches, each whole or not at all, and keeps their cost.
+//! A tree under any policy. It serves batches atomically, and keeps their cost.
 
+use std::any::Any;
 use std::sync::Arc;
 
+#[cfg(any(test, feature = "server"))]
+use super::abst::PaperPolicy;
+#[cfg(feature = "server")]
+use super::abst::Theorem;
+use super::auto::Auto;
+use super::cost::{Tally, Totals};
+use super::cost_aware::{CostAware, Forecasts};
 use super::counts::{check_total, sum};
-use super::{
-    Forecasts, Log, Policy, PolicyKind, Rebuild, Retention, Settings, Setup, Snapshot, State,
-    Tally, Theorem, Totals,
-};
+use super::interface::Policy;
+use super::kind::PolicyKind;
+use super::log::{Log, Rebuild, Retention};
+use super::saved::{Snapshot, State};
+use super::settings::{Settings, Setup};
 use crate::error::{Cause, Error, Result};
-use crate::keys::{Growth, Rank};
+#[cfg(feature = "server")]
+use crate::keys::Growth;
+use crate::keys::Rank;
 use crate::limits::{Bounds, Limits};
 use crate::tree::Tree;
 
@@ -32,11 +43,11 @@ pub struct LiveTree {
     n: usize,
     setup: Setup,
     initial_counts: Option<Vec<u64>>,
-    /// The keys that came later, in the order of their arrival.
+    /// The keys that were added after the start, in the order of their arrival.
     added: Vec<Rank>,
     tally: Tally,
-    /// The tally before the last batch, while that can be taken back.
-    before: Tally,
+    /// What [`Self::undo`] sets the tally back to.
+    tally_before_batch: Tally,
     policy: Box<dyn Policy>,
 }
 
@@ -44,7 +55,7 @@ impl LiveTree {
     /// A tree that starts balanced.
     ///
     /// # Errors
-    /// If `n` is 0 or past 2^31, or a setting makes no sense for the policy.
+    /// If `n` is 0 or past 2^31, or a setting is invalid for the policy.
     pub fn new(n: usize, settings: Settings) -> Result<Self> {
         Self::start(n, settings.validate(Limits::LIBRARY)?, None, Bounds::LIBRARY)
     }
@@ -52,14 +63,10 @@ impl LiveTree {
     /// A tree that starts from what is known of the demand: a count for each key.
     ///
     /// # Errors
-    /// As for [`Self::new`], or if the counts come to 2^62.
+    /// As for [`Self::new`], or if the counts add up to 2^62 or more.
     pub fn with_counts(counts: Vec<u64>, settings: Settings) -> Result<Self> {
-        Self::start(
-            counts.len(),
-            settings.validate(Limits::LIBRARY)?,
-            Some(counts),
-            Bounds::LIBRARY,
-        )
+        let setup = settings.validate(Limits::LIBRARY)?;
+        Self::start(counts.len(), setup, Some(counts), Bounds::LIBRARY)
     }
 
     /// The paper's A-BST, with Laplace counts.
@@ -91,7 +98,8 @@ impl LiveTree {
     /// # Errors
     /// As for [`Self::serve`].
     pub fn serve_with_rebuilds(&mut self, requests: &[u32]) -> Result<(Vec<u32>, Vec<Rebuild>)> {
-        self.serve_checked(requests, usize::MAX).map(|log| (log.depths, log.rebuilds))
+        let log = self.serve_checked(requests, usize::MAX)?;
+        Ok((log.depths, log.rebuilds))
     }
 
     /// The cost so far.
@@ -106,7 +114,7 @@ impl LiveTree {
         self.policy.tree()
     }
 
-    /// All that the tree knows, as JSON. Later releases resume it, and a server imports it as a
+    /// The whole state of the tree, as JSON. Later releases resume it, and a server imports it as a
     /// session with the keys 1..n.
     ///
     /// ```
@@ -124,30 +132,34 @@ impl LiveTree {
         serde_json::to_string(&self.snapshot()).expect("plain data always serialises")
     }
 
-    /// Goes on from what [`Self::save`] or a server's export gave.
+    /// Restores a tree from the JSON of [`Self::save`], or from a server's export.
     ///
     /// # Errors
-    /// If `json` is no such thing, or comes from a release with a later format.
+    /// If `json` is not a valid saved tree, or comes from a release with a later format.
     pub fn resume(json: &str) -> Result<Self> {
-        let read = || {
-            Snapshot::check_format(json.as_bytes())?;
-            let snapshot: Snapshot = serde_json::from_str(json)
-                .map_err(|error| Error::field("", format!("this is no saved tree: {error}")))?;
-            snapshot.check_room()?;
-            let setup = snapshot.setup(Limits::LIBRARY)?;
-            Self::restore(snapshot.n, setup, snapshot.state, Bounds::LIBRARY)
-        };
-        read().map_err(|error| Error { cause: Cause::InvalidSnapshot, ..error })
+        Self::from_json(json).map_err(|error| Error { cause: Cause::InvalidSnapshot, ..error })
     }
 
-    fn serve_checked(&mut self, requests: &[Rank], rebuilds: usize) -> Result<Log> {
+    fn from_json(json: &str) -> Result<Self> {
+        Snapshot::check_format(json.as_bytes())?;
+        let snapshot: Snapshot = serde_json::from_str(json)
+            .map_err(|error| Error::field("", format!("this is not a saved tree: {error}")))?;
+        snapshot.check_room()?;
+        let setup = snapshot.setup(Limits::LIBRARY)?;
+        Self::restore(snapshot.n, setup, snapshot.state, Bounds::LIBRARY)
+    }
+
+    /// Validates and serves a batch, and keeps up to `most_rebuilds` of its rebuilds in the log.
+    fn serve_checked(&mut self, requests: &[Rank], most_rebuilds: usize) -> Result<Log> {
         check_ranks(self.n, requests)?;
-        let log = self.apply(requests, Retention { rebuilds, trees: 0 }, Bounds::LIBRARY)?;
+        let keep = Retention { rebuilds: most_rebuilds, trees: 0 };
+        let log = self.apply(requests, keep, Bounds::LIBRARY)?;
         self.commit();
         Ok(log)
     }
 }
 
+/// What the public methods, simulations and sessions are built on.
 impl LiveTree {
     pub(crate) fn start(
         n: usize,
@@ -156,15 +168,17 @@ impl LiveTree {
         bounds: Bounds,
     ) -> Result<Self> {
         setup.check_size(n, bounds.limits)?;
+        // Counts that are all 0 are the same as none.
         let initial_counts = initial_counts.filter(|counts| counts.iter().any(|&count| count > 0));
         let counts = initial_counts.clone().unwrap_or_else(|| vec![0; n]);
         check_total(sum(&counts)).map_err(|error| error.at("/initial_counts"))?;
-        let (policy, tally) =
-            ((setup.policy.entry().start)(setup, counts, bounds)?, Tally::default());
-        Ok(Self { n, setup, initial_counts, added: Vec::new(), tally, before: tally, policy })
+        let policy = (setup.policy.entry().start)(setup, counts, bounds)?;
+        let added = Vec::new();
+        let tally = Tally::default();
+        Ok(Self { n, setup, initial_counts, added, tally, tally_before_batch: tally, policy })
     }
 
-    /// Continues from a `state`, which may come from anywhere.
+    /// Restores from `state`, which is untrusted and is validated here.
     pub(crate) fn restore(
         n: usize,
         setup: Setup,
@@ -174,47 +188,37 @@ impl LiveTree {
         state.check(n)?;
         let policy = (setup.policy.entry().resume)(setup, &mut state, bounds)?;
         state.check_taken()?;
-        let (tally, State { initial_counts, added, .. }) = (state.tally.into(), state);
-        Ok(Self { n, setup, initial_counts, added, tally, before: tally, policy })
-    }
-
-    /// The tree with new keys. They need links, so this is one reconfiguration.
-    pub(crate) fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Self> {
-        let (n, setup, mut tally) = (growth.n(), self.setup, self.tally);
-        setup.check_size(n, bounds.limits)?;
-        let policy = self.policy.grown(growth, bounds)?;
-        let initial_counts =
-            self.initial_counts.as_ref().map(|counts| growth.spread(counts, |_| 0));
-        let mut added: Vec<_> = growth.shift(self.added.iter().copied());
-        added.extend(growth.added());
-        tally.rebuilds += 1;
-        tally.reconfigurations += 1;
-        Ok(Self { n, setup, initial_counts, added, tally, before: tally, policy })
+        let tally = Tally::from(state.tally);
+        let State { initial_counts, added, .. } = state;
+        Ok(Self { n, setup, initial_counts, added, tally, tally_before_batch: tally, policy })
     }
 
     pub(crate) fn snapshot(&self) -> Snapshot {
-        let (initial_counts, request_counts) = (self.initial_counts.clone(), self.request_counts());
-        let mut state =
-            State { tally: self.tally.into(), initial_counts, request_counts, ..State::default() };
-        state.added.clone_from(&self.added);
+        let mut state = State {
+            tally: self.tally.into(),
+            initial_counts: self.initial_counts.clone(),
+            request_counts: self.request_counts(),
+            added: self.added.clone(),
+            ..State::default()
+        };
         self.policy.save(&mut state);
         Snapshot::new(self.setup, state)
     }
 
-    /// Serves a batch of ranks below n, which [`Self::commit`] or [`Self::undo`] must follow.
-    /// After an error, nothing has changed.
+    /// Serves a batch of ranks below n as a transaction, which [`Self::commit`] or [`Self::undo`]
+    /// must end. After an error, nothing has changed.
     pub(crate) fn apply(
         &mut self,
         requests: &[Rank],
         keep: Retention,
         bounds: Bounds,
     ) -> Result<Log> {
-        self.before = self.tally;
+        self.tally_before_batch = self.tally;
         self.policy.begin();
         self.play(requests, keep, bounds).inspect_err(|_| self.undo(requests))
     }
 
-    /// Serves a batch with no way back. After an error, the tree is of no use.
+    /// Serves a batch that cannot be undone. After an error, the tree must be discarded.
     pub(crate) fn play(
         &mut self,
         requests: &[Rank],
@@ -227,34 +231,26 @@ impl LiveTree {
         Ok(log)
     }
 
-    /// See [`Policy::share`].
-    pub(crate) fn share(&mut self, forecasts: &Arc<Forecasts>) {
-        self.policy.share(forecasts);
-    }
-
+    /// Keeps the batch of [`Self::apply`].
     pub(crate) fn commit(&mut self) {
         self.policy.commit();
     }
 
-    /// Takes back the last batch, given its requests.
+    /// Rolls back the batch of [`Self::apply`], given the same requests.
     pub(crate) fn undo(&mut self, requests: &[Rank]) {
-        self.tally = self.before;
+        self.tally = self.tally_before_batch;
         self.policy.undo(requests);
     }
 
-    pub(crate) fn n(&self) -> usize {
-        self.n
-    }
-
-    /// The keys that came later, in the order of their arrival.
-    pub(crate) fn added(&self) -> &[Rank] {
-        &self.added
-    }
-
-    /// An upper bound on the bytes held between batches, once `more` keys have been added.
-    pub(crate) fn footprint(&self, more: usize) -> usize {
-        let (has_counts, added) = (self.initial_counts.is_some(), self.added.len() + more);
-        self.setup.footprint_with(self.n + more, has_counts, added)
+    /// Lets the policies that run `cost_aware` take their proposed trees from a common cache. All
+    /// trees that use one cache must serve the same trace in the same batches.
+    pub(crate) fn share(&mut self, forecasts: &Arc<Forecasts>) {
+        let policy: &mut dyn Any = &mut *self.policy;
+        if let Some(cost_aware) = policy.downcast_mut::<CostAware>() {
+            cost_aware.share_forecasts(forecasts);
+        } else if let Some(auto) = policy.downcast_mut::<Auto>() {
+            auto.share_forecasts(forecasts);
+        }
     }
 
     pub(crate) fn setup(&self) -> Setup {
@@ -265,48 +261,103 @@ impl LiveTree {
         self.tally
     }
 
-    pub(crate) fn theorem(&self) -> Theorem {
-        let grew = self.added.first().map(|_| "the session grew by added keys");
-        let history =
-            grew.or(self.initial_counts.as_ref().map(|_| "the session has initial counts"));
-        Theorem::new(self.setup, self.n, self.tally.requests, history)
-    }
-
-    /// See [`Policy::steps`].
-    pub(crate) fn steps(&self, requests: usize) -> u64 {
-        self.policy.steps(requests)
-    }
-
-    /// Greedy routing: the keys from the root down to `rank`.
-    pub(crate) fn path(&self, rank: Rank) -> Vec<Rank> {
-        self.policy.path(rank)
-    }
-
-    /// A key's initial count plus its requests; with a window, those inside it.
-    pub(crate) fn count(&self, rank: Rank) -> u64 {
-        self.policy.count(rank)
-    }
-
-    /// A key's p and q under the paper's rule.
-    pub(crate) fn probabilities(&self, rank: Rank) -> Option<(f64, f64)> {
-        self.policy.probabilities(rank)
-    }
-
     /// How often each key was requested.
     pub(crate) fn request_counts(&self) -> Vec<u64> {
         let requests = |rank: Rank| {
             let initial = self.initial_counts.as_ref().map_or(0, |counts| counts[rank as usize]);
-            self.count(rank) - initial + self.policy.expired(rank)
+            self.policy.count(rank) - initial
         };
         (0..self.n as Rank).map(requests).collect()
     }
 }
 
-/// For requests that come through the library, where no set of keys has vouched for them.
+/// What the service shows of a tree. The tests of the policies look at it too.
+#[cfg(any(test, feature = "server"))]
+impl LiveTree {
+    pub(crate) fn n(&self) -> usize {
+        self.n
+    }
+
+    /// The keys from the root down to `rank`.
+    pub(crate) fn path(&self, rank: Rank) -> Vec<Rank> {
+        self.policy.path(rank)
+    }
+
+    /// A key's p and q, if the policy is the paper's rule.
+    pub(crate) fn probabilities(&self, rank: Rank) -> Option<(f64, f64)> {
+        self.paper_policy().map(|paper| paper.probabilities(rank))
+    }
+
+    fn paper_policy(&self) -> Option<&PaperPolicy> {
+        let policy: &dyn Any = &*self.policy;
+        policy.downcast_ref()
+    }
+}
+
+/// What only sessions need.
+#[cfg(feature = "server")]
+impl LiveTree {
+    /// A copy with added keys. They must be linked in, so this counts as one reconfiguration.
+    pub(crate) fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Self> {
+        let n = growth.n();
+        let setup = self.setup;
+        setup.check_size(n, bounds.limits)?;
+        let policy = self.policy.boxed_grown(growth, bounds)?;
+        let initial_counts =
+            self.initial_counts.as_ref().map(|counts| growth.spread(counts, |_| 0));
+        let mut added: Vec<_> = growth.shift(self.added.iter().copied());
+        added.extend(growth.added());
+        let mut tally = self.tally;
+        tally.rebuilds += 1;
+        tally.reconfigurations += 1;
+        Ok(Self { n, setup, initial_counts, added, tally, tally_before_batch: tally, policy })
+    }
+
+    /// The keys that were added after the start, in the order of their arrival.
+    pub(crate) fn added(&self) -> &[Rank] {
+        &self.added
+    }
+
+    /// An upper bound on the bytes held between batches, once `more` keys have been added.
+    pub(crate) fn footprint(&self, more: usize) -> usize {
+        let has_initial_counts = self.initial_counts.is_some();
+        self.setup.footprint_with(self.n + more, has_initial_counts, self.added.len() + more)
+    }
+
+    /// See [`Policy::nanos_to_serve`].
+    pub(crate) fn nanos_to_serve(&self, requests: usize) -> u64 {
+        self.policy.nanos_to_serve(requests)
+    }
+
+    /// Whether the paper's theorem covers this tree.
+    pub(crate) fn theorem(&self) -> Theorem {
+        let excluded_history = if !self.added.is_empty() {
+            Some("the session grew by added keys")
+        } else if self.initial_counts.is_some() {
+            Some("the session has initial counts")
+        } else {
+            None
+        };
+        Theorem::new(self.setup, self.n, self.tally.requests, excluded_history)
+    }
+
+    /// A key's initial count plus its requests. With a window, only the requests inside it count.
+    pub(crate) fn count(&self, rank: Rank) -> u64 {
+        match self.paper_policy() {
+            Some(paper) => paper.count_in_window(rank),
+            None => self.policy.count(rank),
+        }
+    }
+}
+
+/// Checks that every request is a rank below `n`. The library's callers pass bare ranks, whereas
+/// the service gets its ranks by looking up keys.
 pub(crate) fn check_ranks(n: usize, requests: &[Rank]) -> Result<()> {
-    let Some(rank) = requests.iter().copied().max().filter(|&rank| rank as usize >= n) else {
-        return Ok(());
-    };
-    let detail = format!("{rank} is not a key of this tree; use one below {n}");
-    Err(Error::new(Cause::UnknownKey, detail))
+    match requests.iter().max() {
+        Some(&rank) if rank as usize >= n => {
+            let detail = format!("{rank} is not a key of this tree; use one below {n}");
+            Err(Error::new(Cause::UnknownKey, detail))
+        }
+        _ => Ok(()),
+    }
 }

@@ -6,9 +6,12 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
 use super::cost::MOST_COST;
+use super::cost::Tally;
 use super::cost_aware::Experts;
 use super::counts::{check_total, sum};
-use super::{PolicyKind, Settings, Setup, Tally};
+use super::kind::PolicyKind;
+use super::rule::RuleOptions;
+use super::settings::Setup;
 use crate::error::{Cause, Error, Result};
 use crate::keys::{KeyList, Rank};
 use crate::limits::Limits;
@@ -88,7 +91,9 @@ fn compact<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Box<RawValue>>, 
 
 impl Snapshot {
     pub(super) fn new(setup: Setup, state: State) -> Self {
-        let Settings { policy, alpha, smoothing, window, builder } = setup.settings();
+        let policy = setup.policy;
+        let alpha = setup.alpha.get();
+        let RuleOptions { smoothing, window, builder } = setup.options();
         // What the first format can hold stays in it, so that the first release still reads it.
         let is_first =
             matches!(policy, PolicyKind::Abst | PolicyKind::CostAware) && state.added.is_empty();
@@ -114,7 +119,7 @@ impl Snapshot {
     pub fn setup(&self, limits: Limits) -> Result<Setup> {
         let Self { version, n, alpha, policy, smoothing, window, builder, .. } = *self;
         check_version(version)?;
-        let setup = Settings { policy, alpha, smoothing, window, builder }.validate(limits)?;
+        let setup = Setup::new(policy, alpha, RuleOptions { smoothing, window, builder }, limits)?;
         setup.check_size(n, limits).map(|()| setup).map_err(|error| error.at("/n"))
     }
 }

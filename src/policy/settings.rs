@@ -1,6 +1,8 @@
 //! What a live tree is set up with: as a user gives it, and once it is validated.
 
-use super::{Alpha, PolicyKind, Rule};
+use super::cost::Alpha;
+use super::kind::PolicyKind;
+use super::rule::{Rule, RuleOptions};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::tree::Builder;
@@ -24,12 +26,12 @@ pub struct Settings {
     pub builder: Option<Builder>,
 }
 
-/// [`Settings`] that make sense.
+/// Validated [`Settings`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Setup {
     pub policy: PolicyKind,
     pub alpha: Alpha,
-    /// The paper's own, unless the policy is `abst`.
+    /// Only `abst` takes options. Under any other policy, the rule has its defaults.
     pub rule: Rule,
 }
 
@@ -42,57 +44,49 @@ impl Settings {
 
     pub(crate) fn validate(self, limits: Limits) -> Result<Setup> {
         let Self { policy, alpha, smoothing, window, builder } = self;
-        let alpha = Alpha::new(alpha).map_err(|error| error.at("/alpha"))?;
-        let options = [
-            ("smoothing", smoothing.is_some()),
-            ("window", window.is_some()),
-            ("builder", builder.is_some()),
-        ];
-        // Another policy would ignore them without a word.
-        let stray = options.into_iter().find(|&(_, given)| given && policy != PolicyKind::Abst);
-        if let Some((field, _)) = stray {
-            let detail =
-                format!("`{field}` applies to `abst` only, not to `{policy}`; leave it out");
-            return Err(Error::field(format!("/{field}"), detail));
-        }
-        Ok(Setup { policy, alpha, rule: Rule::new(smoothing, window, builder, limits)? })
+        Setup::new(policy, alpha, RuleOptions { smoothing, window, builder }, limits)
     }
 }
 
 impl Setup {
-    /// With every default spelled out.
-    pub fn settings(self) -> Settings {
-        let rule = Some(self.rule).filter(|_| self.policy == PolicyKind::Abst);
-        Settings {
-            smoothing: rule.map(|rule| rule.smoothing.get()),
-            window: rule.and_then(|rule| rule.window).map(|window| window as u64),
-            builder: rule.map(|rule| rule.builder),
-            ..Settings::new(self.policy, self.alpha.get())
+    pub fn new(
+        policy: PolicyKind,
+        alpha: f64,
+        options: RuleOptions,
+        limits: Limits,
+    ) -> Result<Self> {
+        let alpha = Alpha::new(alpha).map_err(|error| error.at("/alpha"))?;
+        // Another policy would silently ignore the options, so they are refused.
+        if policy != PolicyKind::Abst
+            && let Some(field) = options.first_given()
+        {
+            let detail =
+                format!("`{field}` applies to `abst` only, not to `{policy}`; leave it out");
+            return Err(Error::field(format!("/{field}"), detail));
+        }
+        Ok(Self { policy, alpha, rule: Rule::new(options, limits)? })
+    }
+
+    /// For `abst`, its options with the defaults filled in. Other policies have none.
+    pub fn options(self) -> RuleOptions {
+        if self.policy != PolicyKind::Abst {
+            return RuleOptions::default();
+        }
+        RuleOptions {
+            smoothing: Some(self.rule.smoothing.get()),
+            window: self.rule.window.map(|window| window as u64),
+            builder: Some(self.rule.builder),
         }
     }
 
-    /// Refuses a number of keys before its memory is spent.
+    /// Checks the number of keys, before any memory is allocated for them.
     pub fn check_size(self, n: usize, limits: Limits) -> Result<()> {
         if n == 0 {
             return Err(Error::field("", "there are no keys; give at least one"));
         }
         limits.keys.check(n)?;
-        // Without smoothing, only the keys that were asked for have weight.
-        self.rule.builder.check_size(if self.rule.smoothing.is_positive() { n } else { 0 }, limits)
-    }
-
-    /// See [`Policy::effort`](super::Policy::effort).
-    pub fn effort(self) -> u64 {
-        self.policy.entry().effort
-    }
-
-    /// An upper bound on the bytes that a tree holds between batches, besides its initial counts.
-    pub fn footprint(self, n: usize) -> usize {
-        (self.policy.entry().footprint)(self, n)
-    }
-
-    /// The same with its initial counts, if it has any, and its list of `added` keys.
-    pub fn footprint_with(self, n: usize, has_initial_counts: bool, added: usize) -> usize {
-        self.footprint(n) + 8 * n * usize::from(has_initial_counts) + 4 * added
+        // Without smoothing, a key has no weight until it is requested.
+        let weighted_keys = if self.rule.smoothing.is_positive() { n } else { 0 };
+        self.rule.builder.check_size(weighted_keys, limits)
     }
 }

@@ -105,8 +105,7 @@ pub(super) fn grow(keys: &KeySet, live: &LiveTree) -> Work {
 }
 
 pub(super) fn serve(live: &LiveTree, requests: usize) -> Work {
-    let steps = live.steps(requests).saturating_mul(build(Builder::Sfe, 1));
-    steps.saturating_add(full_builds(live.setup(), live.n(), requests))
+    live.nanos_to_serve(requests).saturating_add(full_builds(live.setup(), live.n(), requests))
 }
 
 /// A snapshot holds the keys, and may hold a window or a block of requests.

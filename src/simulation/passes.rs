@@ -35,7 +35,7 @@ pub(crate) fn passes(setups: &[Setup]) -> Vec<Setup> {
 /// is spread evenly over the trace, which a progress estimate needs.
 pub(super) fn waves(passes: &[Setup], n: usize) -> Vec<Vec<Setup>> {
     let mut passes = passes.to_vec();
-    passes.sort_by_key(|pass| std::cmp::Reverse(pass.effort()));
+    passes.sort_by_key(|pass| std::cmp::Reverse(pass.nanos_per_request()));
     let (mut waves, mut room) = (Vec::<Vec<Setup>>::new(), 0);
     for pass in passes {
         if let Some(wave) = waves.last_mut().filter(|_| pass.footprint(n) <= room) {
@@ -51,7 +51,7 @@ pub(super) fn waves(passes: &[Setup], n: usize) -> Vec<Vec<Setup>> {
 
 /// The work of a simulation of so many `requests`, in the units of its progress.
 pub(crate) fn effort(setups: &[Setup], requests: usize) -> u64 {
-    passes(setups).iter().map(|pass| pass.effort() * requests as u64).sum()
+    passes(setups).iter().map(|pass| pass.nanos_per_request() * requests as u64).sum()
 }
 
 impl Simulator<'_> {
@@ -100,7 +100,7 @@ impl Simulator<'_> {
             }
             curve.push(tally);
         }
-        (self.progress)(live.setup().effort() * round.len() as u64);
+        (self.progress)(live.setup().nanos_per_request() * round.len() as u64);
         Ok(())
     }
 }

@@ -4,19 +4,24 @@ mod algorithm;
 mod engine;
 mod model;
 mod pass;
-mod rule;
 mod share;
+#[cfg(feature = "server")]
 mod theorem;
 
 use algorithm::{Abst, Undo};
 use model::SmoothedCounts;
-pub(crate) use rule::Rule;
+#[cfg(feature = "server")]
 pub(crate) use theorem::Theorem;
 
-use super::saved::require;
-use super::{Log, Policy, Setup, State};
+use super::interface::Policy;
+use super::log::Log;
+use super::rule::Rule;
+use super::saved::{State, require};
+use super::settings::Setup;
 use crate::error::Result;
-use crate::keys::{Growth, Rank};
+#[cfg(feature = "server")]
+use crate::keys::Growth;
+use crate::keys::Rank;
 use crate::limits::Bounds;
 use crate::tree::{Builder, Tree};
 
@@ -31,6 +36,18 @@ impl PaperPolicy {
     pub fn serving_first(mut self) -> Self {
         self.abst.serves_first = true;
         self
+    }
+
+    /// A key's initial count, plus its requests that have not left the window.
+    #[cfg(feature = "server")]
+    pub fn count_in_window(&self, rank: Rank) -> u64 {
+        self.abst.model.count(rank)
+    }
+
+    /// A key's p and q.
+    #[cfg(any(test, feature = "server"))]
+    pub fn probabilities(&self, rank: Rank) -> (f64, f64) {
+        self.abst.probabilities(rank)
     }
 
     /// With P = Q. While no key has a count, P is uniform and the tree balanced.
@@ -82,16 +99,25 @@ impl Policy for PaperPolicy {
         41 * n + built + setup.rule.window.map_or(0, |size| 8 * (n + size))
     }
 
+    fn heeds_alpha() -> bool {
+        false
+    }
+
+    fn nanos_per_request() -> u64 {
+        400
+    }
+
     fn serve(&mut self, requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<()> {
         self.abst.model.check_room(requests.len())?;
         self.abst.serve(requests, log, self.undo.as_mut().unwrap_or(&mut Undo::default()), bounds)
     }
 
-    fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Box<dyn Policy>> {
+    #[cfg(feature = "server")]
+    fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Self> {
         let Abst { model, builder, serves_first, .. } = &self.abst;
         let mut grown = Self::from_q(model.grown(growth)?, growth.n(), *builder, bounds)?;
         grown.abst.serves_first = *serves_first;
-        Ok(Box::new(grown))
+        Ok(grown)
     }
 
     fn begin(&mut self) {
@@ -110,26 +136,20 @@ impl Policy for PaperPolicy {
         self.abst.tree()
     }
 
+    #[cfg(any(test, feature = "server"))]
     fn path(&self, rank: Rank) -> Vec<Rank> {
         self.abst.path(rank)
     }
 
     fn count(&self, rank: Rank) -> u64 {
-        self.abst.model.count(rank)
+        self.abst.model.count(rank) + self.abst.model.expired(rank)
     }
 
-    fn expired(&self, rank: Rank) -> u64 {
-        self.abst.model.expired(rank)
-    }
-
-    fn probabilities(&self, rank: Rank) -> Option<(f64, f64)> {
-        Some(self.abst.probabilities(rank))
-    }
-
-    fn steps(&self, requests: usize) -> u64 {
+    #[cfg(feature = "server")]
+    fn nanos_to_serve(&self, requests: usize) -> u64 {
         // Only the first tree is built in full.
         let keys = if self.abst.uniform { self.abst.marks.len() } else { self.abst.touched.len() };
-        (10 * requests + keys) as u64
+        200 * requests as u64 + 20 * keys as u64
     }
 
     fn save(&self, state: &mut State) {

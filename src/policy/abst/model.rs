@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::rule::Smoothing;
 use crate::error::Result;
 use crate::keys::{Growth, Rank};
 use crate::policy::counts::check_total;
+use crate::policy::rule::Smoothing;
 
 /// A prediction of the next request, as integer weights with a total below 2^62.
 ///

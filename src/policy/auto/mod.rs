@@ -13,13 +13,21 @@ use serde::{Deserialize, Serialize};
 use splays::{SPLAYS, Splays};
 
 use super::abst::PaperPolicy;
+use super::cost::Alpha;
 use super::cost::Price;
-use super::cost_aware::{CostAware, LARGE_ROUND};
+use super::cost_aware::Forecasts;
+use super::cost_aware::{CostAware, LARGE_ROUND, ROUND};
+use super::interface::Policy;
+use super::log::Log;
+use super::log::Retention;
 use super::rotating::first_tree;
+use super::saved::State;
 use super::saved::require;
-use super::{Alpha, Forecasts, Log, Policy, ROUND, Retention, Setup, State};
+use super::settings::Setup;
 use crate::error::Result;
-use crate::keys::{Growth, Rank};
+#[cfg(feature = "server")]
+use crate::keys::Growth;
+use crate::keys::Rank;
 use crate::limits::Bounds;
 use crate::parallel::join;
 use crate::tree::Tree;
@@ -77,12 +85,8 @@ impl Policy for Auto {
         true
     }
 
-    fn effort() -> u64 {
-        100
-    }
-
-    fn share(&mut self, forecasts: &Arc<Forecasts>) {
-        self.counters[0].share(forecasts);
+    fn nanos_per_request() -> u64 {
+        2000
     }
 
     fn serve(&mut self, requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<()> {
@@ -105,17 +109,12 @@ impl Policy for Auto {
         Ok(())
     }
 
-    fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Box<dyn Policy>> {
-        let counters = || self.counters.each_ref().map(|member| member.grown(growth, bounds));
+    #[cfg(feature = "server")]
+    fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Self> {
+        let counters = || self.counters.each_ref().map(|member| member.boxed_grown(growth, bounds));
         let ([cost_aware, paper], splays) =
             join(self.n >= ROUND, counters, || self.splays.grown(growth));
-        Ok(Box::new(Self {
-            n: growth.n(),
-            counters: [cost_aware?, paper?],
-            splays,
-            before: None,
-            ..*self
-        }))
+        Ok(Self { n: growth.n(), counters: [cost_aware?, paper?], splays, before: None, ..*self })
     }
 
     fn begin(&mut self) {
@@ -143,6 +142,7 @@ impl Policy for Auto {
         }
     }
 
+    #[cfg(any(test, feature = "server"))]
     fn path(&self, rank: Rank) -> Vec<Rank> {
         match self.race.following {
             member @ ..=PAPER => self.counters[member].path(rank),
@@ -154,9 +154,10 @@ impl Policy for Auto {
         self.counters[0].count(rank)
     }
 
-    fn steps(&self, requests: usize) -> u64 {
-        self.counters.iter().map(|member| member.steps(requests)).sum::<u64>()
-            + 50 * requests as u64
+    #[cfg(feature = "server")]
+    fn nanos_to_serve(&self, requests: usize) -> u64 {
+        self.counters.iter().map(|member| member.nanos_to_serve(requests)).sum::<u64>()
+            + 1000 * requests as u64
     }
 
     fn save(&self, state: &mut State) {
@@ -167,6 +168,13 @@ impl Policy for Auto {
 }
 
 impl Auto {
+    pub fn share_forecasts(&mut self, forecasts: &Arc<Forecasts>) {
+        let member: &mut dyn std::any::Any = &mut *self.counters[0];
+        if let Some(cost_aware) = member.downcast_mut::<CostAware>() {
+            cost_aware.share_forecasts(forecasts);
+        }
+    }
+
     /// Serves `requests`, unless one of them trips the guard. Then only those before it are logged.
     fn run(&mut self, requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<Option<usize>> {
         let (price, mut start) = (Price::of(self.alpha), 0);

@@ -6,9 +6,9 @@ use super::Step;
 use crate::error::Result;
 use crate::keys::{Growth, Rank};
 use crate::limits::Deadline;
-use crate::policy::State;
 use crate::policy::cost::Price;
 use crate::policy::rotating::{LEVELS_PER_CHECK, LinkedTree};
+use crate::policy::saved::State;
 use crate::policy::saved::require;
 use crate::tree::Tree;
 

@@ -16,11 +16,17 @@ use experts::{Expert, Round, Verdicts};
 use forecast::{Blocks, Sample};
 pub(crate) use shared::Forecasts;
 
+use super::cost::Alpha;
 use super::cost::Price;
+use super::interface::Policy;
+use super::log::Log;
+use super::saved::State;
 use super::saved::require;
-use super::{Alpha, Log, Policy, Setup, State};
+use super::settings::Setup;
 use crate::error::Result;
-use crate::keys::{Growth, Rank};
+#[cfg(feature = "server")]
+use crate::keys::Growth;
+use crate::keys::Rank;
 use crate::limits::{Bounds, Deadline};
 use crate::parallel;
 use crate::tree::Tree;
@@ -106,12 +112,8 @@ impl Policy for CostAware {
         true
     }
 
-    fn effort() -> u64 {
-        30
-    }
-
-    fn share(&mut self, forecasts: &Arc<Forecasts>) {
-        self.shared = Some(forecasts.clone());
+    fn nanos_per_request() -> u64 {
+        600
     }
 
     fn serve(&mut self, mut requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<()> {
@@ -125,14 +127,15 @@ impl Policy for CostAware {
         Ok(())
     }
 
-    fn grown(&self, growth: &Growth, _: Bounds) -> Result<Box<dyn Policy>> {
+    #[cfg(feature = "server")]
+    fn grown(&self, growth: &Growth, _: Bounds) -> Result<Self> {
         let (mut experts, blocks) = (self.experts.grown(growth), blocks(growth.n(), self.price));
         // More keys may bring longer blocks. Their experts start as copies of the longest so far,
         // and their first block is as much of it as `recent` holds.
         experts.scales.resize(blocks.len(), experts.scales[self.blocks.len() - 1].clone());
         let (counts, recent) =
             (growth.spread(&self.counts, |_| 0), growth.shift(self.recent.iter().copied()));
-        Ok(Box::new(Self { blocks, counts, recent, experts, shared: None, undo: None, ..*self }))
+        Ok(Self { blocks, counts, recent, experts, shared: None, undo: None, ..*self })
     }
 
     fn begin(&mut self) {
@@ -165,11 +168,12 @@ impl Policy for CostAware {
     }
 
     /// With the trees that fall due among those requests.
-    fn steps(&self, requests: usize) -> u64 {
+    #[cfg(feature = "server")]
+    fn nanos_to_serve(&self, requests: usize) -> u64 {
         let end = self.time + requests as u64;
         let due = self.blocks.iter().filter(|&&block| end / block > self.time / block);
         let refresh = if end >= self.experts.refresh_at { self.counts.len() as u64 } else { 0 };
-        30 * requests as u64 + 10 * (due.sum::<u64>() + refresh)
+        600 * requests as u64 + 200 * (due.sum::<u64>() + refresh)
     }
 
     fn save(&self, state: &mut State) {
@@ -178,6 +182,10 @@ impl Policy for CostAware {
 }
 
 impl CostAware {
+    pub fn share_forecasts(&mut self, forecasts: &Arc<Forecasts>) {
+        self.shared = Some(forecasts.clone());
+    }
+
     /// Without its experts.
     fn new(counts: Vec<u64>, alpha: Alpha) -> Self {
         let (price, (recent, experts)) = (Price::of(alpha), Default::default());

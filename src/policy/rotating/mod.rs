@@ -6,9 +6,14 @@ pub(super) use linked::LinkedTree;
 use serde::{Deserialize, Serialize};
 
 use super::counts::RequestCounts;
-use super::{Log, Policy, Setup, State};
+use super::interface::Policy;
+use super::log::Log;
+use super::saved::State;
+use super::settings::Setup;
 use crate::error::Result;
-use crate::keys::{Growth, Rank};
+#[cfg(feature = "server")]
+use crate::keys::Growth;
+use crate::keys::Rank;
 use crate::limits::Bounds;
 use crate::tree::{Builder, Tree, balanced};
 use crate::weights::Weights;
@@ -59,6 +64,14 @@ impl<const SPLAYS: bool> Policy for Rotating<SPLAYS> {
         24 * n
     }
 
+    fn heeds_alpha() -> bool {
+        false
+    }
+
+    fn nanos_per_request() -> u64 {
+        400
+    }
+
     fn serve(&mut self, requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<()> {
         self.counts.add(requests);
         let mut levels = LEVELS_PER_CHECK;
@@ -78,9 +91,10 @@ impl<const SPLAYS: bool> Policy for Rotating<SPLAYS> {
         Ok(())
     }
 
-    fn grown(&self, growth: &Growth, _: Bounds) -> Result<Box<dyn Policy>> {
+    #[cfg(feature = "server")]
+    fn grown(&self, growth: &Growth, _: Bounds) -> Result<Self> {
         let counts = RequestCounts::new(self.counts.grown(growth));
-        Ok(Box::new(Self { links: self.links.grown(growth), counts }))
+        Ok(Self { links: self.links.grown(growth), counts })
     }
 
     fn begin(&mut self) {
@@ -101,6 +115,7 @@ impl<const SPLAYS: bool> Policy for Rotating<SPLAYS> {
         self.links.tree()
     }
 
+    #[cfg(any(test, feature = "server"))]
     fn path(&self, rank: Rank) -> Vec<Rank> {
         self.links.path(rank)
     }
@@ -109,8 +124,9 @@ impl<const SPLAYS: bool> Policy for Rotating<SPLAYS> {
         self.counts.get(rank)
     }
 
-    fn steps(&self, requests: usize) -> u64 {
-        20 * requests as u64
+    #[cfg(feature = "server")]
+    fn nanos_to_serve(&self, requests: usize) -> u64 {
+        Self::nanos_per_request() * requests as u64
     }
 
     fn save(&self, state: &mut State) {

@@ -2,6 +2,7 @@
 
 mod adversaries;
 mod every_policy;
+#[cfg(feature = "server")]
 mod growth;
 mod paper;
 

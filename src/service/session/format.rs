@@ -11,8 +11,8 @@ use uuid::Uuid;
 
 use crate::error::{Cause, Error, Result};
 use crate::keys::{KeyList, Rank};
-use crate::policy::{LiveTree, PolicyKind, Rebuild, SavedTally, Settings, Tally, Totals};
-use crate::tree::{Builder, Tree};
+use crate::policy::{LiveTree, PolicyKind, Rebuild, RuleOptions, SavedTally, Tally, Totals};
+use crate::tree::Tree;
 
 const INFALLIBLE: &str = "plain data always serialises";
 
@@ -95,9 +95,8 @@ pub(crate) struct Summary {
     pub id: Uuid,
     pub n: usize,
     pub alpha: f64,
-    pub smoothing: Option<f64>,
-    pub window: Option<u64>,
-    pub builder: Option<Builder>,
+    #[serde(flatten)]
+    pub options: RuleOptions,
     pub policy: PolicyKind,
     pub created_at: String,
     totals: SavedTotals,
@@ -116,7 +115,7 @@ struct SavedTotals {
 impl Summary {
     /// The id is a version 7 UUID, which holds the time of creation.
     pub(super) fn new(id: Uuid, live: &LiveTree) -> Self {
-        let Settings { policy, alpha, smoothing, window, builder } = live.setup().settings();
+        let setup = live.setup();
         let Totals {
             requests,
             access_cost,
@@ -136,7 +135,15 @@ impl Summary {
         };
         let created = id.get_timestamp().map_or(SystemTime::UNIX_EPOCH, SystemTime::from);
         let created_at = humantime::format_rfc3339_millis(created).to_string();
-        Self { id, n: live.n(), alpha, smoothing, window, builder, policy, created_at, totals }
+        Self {
+            id,
+            n: live.n(),
+            alpha: setup.alpha.get(),
+            options: setup.options(),
+            policy: setup.policy,
+            created_at,
+            totals,
+        }
     }
 
     pub fn totals(&self) -> Totals {

@@ -10,7 +10,7 @@ use super::whole_numbers;
 use crate::error::{Error, Result};
 use crate::keys::{Key, KeyList};
 use crate::limits::Limits;
-use crate::policy::{Alpha, PolicyKind, Settings, Totals};
+use crate::policy::{Alpha, PolicyKind, RuleOptions, Settings, Totals};
 use crate::service::session::{Blueprint, Summary};
 use crate::tree::Builder;
 
@@ -112,7 +112,8 @@ pub(crate) struct SessionReply {
 impl From<Summary> for SessionReply {
     fn from(summary: Summary) -> Self {
         let totals = summary.totals();
-        let Summary { id, n, alpha, smoothing, window, builder, policy, created_at, .. } = summary;
+        let Summary { id, n, alpha, options, policy, created_at, .. } = summary;
+        let RuleOptions { smoothing, window, builder } = options;
         Self { id, n, alpha, smoothing, window, builder, policy, created_at, totals }
     }
 }

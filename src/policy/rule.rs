@@ -1,12 +1,34 @@
 //! The options of the paper's rule.
 
 use num_integer::Integer;
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::policy::counts::check_total;
 use crate::tree::Builder;
 use crate::weights::Weight;
+
+/// The options of the paper's rule as a user gives them. [`Rule`] is their validated form, and the
+/// public `Settings` documents them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RuleOptions {
+    pub smoothing: Option<f64>,
+    pub window: Option<u64>,
+    pub builder: Option<Builder>,
+}
+
+impl RuleOptions {
+    /// The name of the first option that is given, if any is.
+    pub(super) fn first_given(self) -> Option<&'static str> {
+        match self {
+            Self { smoothing: Some(_), .. } => Some("smoothing"),
+            Self { window: Some(_), .. } => Some("window"),
+            Self { builder: Some(_), .. } => Some("builder"),
+            _ => None,
+        }
+    }
+}
 
 /// What every key counts before its first request: `floor / step`, in lowest terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,12 +89,8 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    pub fn new(
-        smoothing: Option<f64>,
-        window: Option<u64>,
-        builder: Option<Builder>,
-        limits: Limits,
-    ) -> Result<Self> {
+    pub fn new(options: RuleOptions, limits: Limits) -> Result<Self> {
+        let RuleOptions { smoothing, window, builder } = options;
         let window = window.map(|window| usize::try_from(window).unwrap_or(usize::MAX));
         if window == Some(0) {
             let detail = "window is 0; use 1 or more, or leave it out to count every request";
