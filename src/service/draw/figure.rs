@@ -1,22 +1,24 @@
-//! What a drawing shows, whatever its format.
+//! What the drawing of a tree or a trie shows, whatever its format.
 
 use std::ops::RangeInclusive;
 
-use super::label::{self, Label};
+use super::label::Label;
+use super::number;
 use super::palette::{self, Paint};
 use crate::keys::Rank;
 
 /// A binary tree small enough to draw.
 pub(super) struct Figure {
     pub subject: Subject,
-    /// Level by level, so the root is first and a parent comes before its children.
+    /// In breadth-first order, so the root is first and a parent comes before its children.
     pub nodes: Vec<Node>,
     /// The number of keys, drawn or folded.
-    pub keys: usize,
-    /// The largest share of a drawn key or gap, which gets the darkest shade and the longest bar.
-    pub heaviest: f64,
+    pub key_count: usize,
+    /// The largest probability of a drawn key or gap. It gets the darkest shade and the longest bar.
+    pub max_probability: f64,
 }
 
+/// What a figure is a picture of.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Subject {
     Tree,
@@ -28,91 +30,106 @@ pub(super) struct Node {
     pub kind: Kind,
     /// The row of the picture, from 0.
     pub level: usize,
-    /// The places of the left and the right child in [`Figure::nodes`].
-    pub children: [Option<usize>; 2],
-    /// The probability of a key, or of all that a marker hides.
-    pub share: Option<f64>,
-    /// The probability that a search comes this way.
-    pub flow: Option<f64>,
+    /// The index of the left child in [`Figure::nodes`].
+    pub left: Option<usize>,
+    /// The index of the right child.
+    pub right: Option<usize>,
+    /// The probability of a key, of a gap, or of all that a marker hides. `None` for other kinds of
+    /// node, and in a figure without weights.
+    pub probability: Option<f64>,
+    /// The probability that a search reaches this node. `None` in a figure without weights.
+    pub subtree_probability: Option<f64>,
 }
 
 pub(super) enum Kind {
-    Key {
-        rank: Rank,
-        depth: usize,
-        name: Label,
-        codeword: Option<Label>,
-    },
-    /// Where the searches end that miss just before the key at this place.
-    Gap {
-        place: usize,
-        depth: usize,
-        neighbours: [Option<Label>; 2],
-    },
-    /// An inner node of a trie, and the bits that lead to it.
-    Junction(Option<String>),
-    /// Stands for this many bits of a trie in which nothing branches off.
-    Stretch(usize),
-    /// Stands for a folded subtree.
-    Marker {
-        keys: usize,
-        ranks: RangeInclusive<Rank>,
-        first: Label,
-        last: Label,
-    },
+    /// A node of a search tree, or a leaf of a trie. Only the latter has a codeword.
+    Key { rank: Rank, depth: usize, name: Label, codeword: Option<Label> },
+    /// The leaf where a search ends if its target lies between two neighbouring keys. Gap `index`
+    /// comes just before the key of that rank.
+    Gap { index: usize, depth: usize, previous_key: Option<Label>, next_key: Option<Label> },
+    /// An inner node of a trie. `prefix` has the bits that lead to it, unless they are too many.
+    Junction { prefix: Option<String> },
+    /// Stands for a chain of a trie's inner nodes that have one child each.
+    Chain { bits: usize },
+    /// Stands for a folded subtree. `first` and `last` name its smallest and largest key.
+    Marker { key_count: usize, ranks: RangeInclusive<Rank>, first: Label, last: Label },
+}
+
+/// Which child of its parent a node is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    Left,
+    Right,
+}
+
+impl Side {
+    /// The label of a trie's edge on this side.
+    pub fn bit(self) -> char {
+        match self {
+            Self::Left => '0',
+            Self::Right => '1',
+        }
+    }
 }
 
 impl Figure {
-    /// One sentence for those who cannot see the picture.
+    /// A one-line description, which screen readers announce.
     pub fn title(&self) -> String {
         let subject = match self.subject {
             Subject::Tree => "Binary search tree",
             Subject::Trie => "Code trie",
         };
-        let whole = format!("{subject} of {}", label::count(self.keys, "key"));
-        match self.nodes.iter().map(Node::hidden).sum() {
-            0 => whole,
-            hidden => format!("{whole}, {} folded", label::grouped(hidden)),
+        let title = format!("{subject} of {}", number::count(self.key_count, "key"));
+        match self.nodes.iter().map(Node::folded_keys).sum() {
+            0 => title,
+            folded => format!("{title}, {} folded", number::grouped(folded)),
         }
     }
 
     pub fn paint(&self, node: &Node) -> Paint {
-        match (&node.kind, node.share) {
-            (Kind::Key { .. }, None) => palette::UNWEIGHTED,
-            (Kind::Key { .. }, Some(share)) => palette::shade(share, self.heaviest),
-            _ => palette::FOLDED,
+        if !matches!(node.kind, Kind::Key { .. }) {
+            return palette::NOT_A_KEY;
         }
-    }
-
-    /// The width of the edge into `node`, in pixels.
-    pub fn edge_width(node: &Node) -> f64 {
-        node.flow.map_or(1.5, |flow| 1.0 + 5.0 * flow.powf(0.75))
+        match node.probability {
+            Some(probability) => palette::shade(probability, self.max_probability),
+            None => palette::UNWEIGHTED_KEY,
+        }
     }
 }
 
 impl Node {
-    /// Each child's side, 0 for left and 1 for right, and its place.
-    pub fn branches(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.children.into_iter().enumerate().filter_map(|(side, child)| Some((side, child?)))
+    /// The side and the index of each child, the left one first.
+    pub fn children(&self) -> impl Iterator<Item = (Side, usize)> {
+        let left = self.left.map(|child| (Side::Left, child));
+        let right = self.right.map(|child| (Side::Right, child));
+        left.into_iter().chain(right)
     }
 
     /// The number of keys folded into this node.
-    pub fn hidden(&self) -> usize {
-        if let Kind::Marker { keys, .. } = self.kind { keys } else { 0 }
+    pub fn folded_keys(&self) -> usize {
+        if let Kind::Marker { key_count, .. } = self.kind { key_count } else { 0 }
+    }
+
+    /// The width of the edge into this node: from 1 to 6 pixels, by how many searches take it. The
+    /// power below 1 keeps light edges distinguishable from each other.
+    pub fn edge_width(&self) -> f64 {
+        self.subtree_probability.map_or(1.5, |probability| 1.0 + 5.0 * probability.powf(0.75))
     }
 
     /// The lines of text in the node's box, the name first. A junction has none.
     pub fn lines(&self) -> Vec<String> {
-        let mut lines = match &self.kind {
+        let mut lines = Vec::new();
+        match &self.kind {
             Kind::Key { name, codeword, .. } => {
-                [name].into_iter().chain(codeword).map(|label| label.short.clone()).collect()
+                lines.push(name.short.clone());
+                lines.extend(codeword.as_ref().map(|codeword| codeword.short.clone()));
             }
-            Kind::Gap { .. } => vec!["miss".into()],
-            Kind::Junction(_) => Vec::new(),
-            Kind::Stretch(bits) => vec![label::count(*bits, "bit")],
-            Kind::Marker { keys, .. } => vec![label::count(*keys, "key")],
-        };
-        lines.extend(self.share.map(label::percent));
+            Kind::Gap { .. } => lines.push("miss".into()),
+            Kind::Junction { .. } => {}
+            Kind::Chain { bits } => lines.push(number::count(*bits, "bit")),
+            Kind::Marker { key_count, .. } => lines.push(number::count(*key_count, "key")),
+        }
+        lines.extend(self.probability.map(number::percent));
         lines
     }
 }

@@ -1,45 +1,41 @@
-//! Pictures: of a search tree, of a code's trie, of a sweep over α, and of a network.
+//! Pictures of a search tree, of a code's trie, of a sweep over α, and of a network.
 //!
-//! A tree or a trie is first folded to a [`Figure`] of bounded size, which is all that a format sees.
+//! A tree or a trie is drawn in two stages. First, [`fold`] reduces it to a `Figure` of bounded
+//! size, in which each subtree that does not fit is replaced by a marker. Then [`svg`], [`dot`] or
+//! [`text`] writes that figure, and never sees the original.
 
-mod axis;
+mod code_trie;
 mod dot;
 mod drawable;
 mod figure;
 mod fold;
+mod format;
 mod label;
 mod layout;
+mod markup;
 mod network;
+mod number;
 mod palette;
+mod point;
+mod search_tree;
 mod svg;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod text;
 
-use drawable::{CodeTrie, SearchTree};
+use code_trie::CodeTrie;
 use figure::Figure;
+pub(crate) use format::Format;
 pub(crate) use label::plain;
 pub(crate) use network::network;
-use serde::Deserialize;
-pub(crate) use sweep::{Sweep, sweeps};
-use utoipa::ToSchema;
+use search_tree::SearchTree;
+pub(crate) use sweep::{Sweep, SweepLine, SweepPoint, sweeps};
 
 use crate::code::Code;
 use crate::service::keys::KeySet;
 use crate::tree::Tree;
 use crate::weights::Demand;
-
-/// The form of a drawing: an SVG image, Graphviz source, or text for a terminal.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-#[schema(as = DrawingFormat)]
-pub(crate) enum Format {
-    #[default]
-    Svg,
-    Dot,
-    Text,
-}
 
 /// Draws a search tree down to `max_depth`, where the root's depth is 1.
 pub(crate) fn tree(
@@ -50,7 +46,8 @@ pub(crate) fn tree(
     max_depth: Option<u32>,
 ) -> String {
     let shows_gaps = weights.and_then(Demand::gaps).is_some();
-    format.render(&fold::figure(&SearchTree::new(tree, keys, shows_gaps), weights, max_depth))
+    let source = SearchTree::new(tree, keys, shows_gaps);
+    render(&fold::figure(&source, weights, max_depth), format)
 }
 
 /// Draws a code's trie down to `max_depth` bits. Keys without a codeword are left out.
@@ -61,15 +58,14 @@ pub(crate) fn trie(
     format: Format,
     max_depth: Option<u32>,
 ) -> String {
-    format.render(&fold::figure(&CodeTrie::new(code, keys), weights, max_depth))
+    let source = CodeTrie::new(code, keys);
+    render(&fold::figure(&source, weights, max_depth), format)
 }
 
-impl Format {
-    fn render(self, figure: &Figure) -> String {
-        match self {
-            Self::Svg => svg::Svg::new(figure).to_string(),
-            Self::Dot => dot::Dot(figure).to_string(),
-            Self::Text => text::Text(figure).to_string(),
-        }
+fn render(figure: &Figure, format: Format) -> String {
+    match format {
+        Format::Svg => svg::Svg::new(figure).to_string(),
+        Format::Dot => dot::Dot(figure).to_string(),
+        Format::Text => text::Text(figure).to_string(),
     }
 }

@@ -7,23 +7,29 @@ pub(super) const MUTED: &str = "#475569";
 pub(super) const INK: &str = "#0f2147";
 const WHITE: &str = "#ffffff";
 
-/// For lines that must be told apart, also by the colour-blind: after Okabe and Ito's palette.
+/// For the lines of a plot, after Okabe and Ito's palette for colour-blind readers.
 pub(super) const LINES: [&str; 8] =
-    ["#0072b2", "#d55e00", "#009e73", "#7f7f7f", "#000000", "#cc79a7", "#e69f00", "#56b4e9"];
+    ["#0072b2", "#d55e00", "#009e73", LINE_GREY, LINE_BLACK, "#cc79a7", "#e69f00", "#56b4e9"];
+const LINE_GREY: &str = "#7f7f7f";
+const LINE_BLACK: &str = "#000000";
 
-/// A colour for each switch of a network. Past the first few, hues go round by the golden angle.
+/// In radians. Hues that lie this far apart never repeat, and stay well spread.
+const GOLDEN_ANGLE: f64 = 2.4;
+
+/// The colour of a network's switch: those of [`LINES`] first, and then generated ones. Grey and
+/// black are skipped, since they would look like faded links and dashed arrows.
 pub(super) fn switch_colour(switch: usize) -> String {
-    let mut coloured = LINES.into_iter().filter(|colour| colour[1..3] != colour[5..]);
-    coloured.nth(switch).map_or_else(
-        || {
-            let [red, green, blue] = [0.0, 2.1, 4.2]
-                .map(|phase| (125.0 + 95.0 * libm::cos(2.4 * switch as f64 + phase)) as u8);
-            format!("#{red:02x}{green:02x}{blue:02x}")
-        },
-        String::from,
-    )
+    let mut colours = LINES.into_iter().filter(|colour| ![LINE_GREY, LINE_BLACK].contains(colour));
+    if let Some(colour) = colours.nth(switch) {
+        return colour.into();
+    }
+    // Three cosine waves, a third of a turn apart, trace a colour wheel of medium brightness.
+    let hue = GOLDEN_ANGLE * switch as f64;
+    let channel = |phase: f64| (125.0 + 95.0 * libm::cos(hue + phase)) as u8;
+    format!("#{:02x}{:02x}{:02x}", channel(0.0), channel(2.1), channel(4.2))
 }
 
+/// The colours of a node's box.
 #[derive(Clone, Copy)]
 pub(super) struct Paint {
     pub fill: &'static str,
@@ -31,10 +37,11 @@ pub(super) struct Paint {
     pub text: &'static str,
 }
 
-pub(super) const FOLDED: Paint = Paint { fill: "#f1f4f9", stroke: "#94a3b8", text: MUTED };
-pub(super) const UNWEIGHTED: Paint = SHADES[2];
+pub(super) const NOT_A_KEY: Paint = Paint { fill: "#f1f4f9", stroke: "#94a3b8", text: MUTED };
+pub(super) const UNWEIGHTED_KEY: Paint = SHADES[2];
 
-/// Steps, since a smooth ramp passes through tones on which neither dark nor white text reads.
+/// From the lightest key to the heaviest. These are discrete because a smooth gradient passes
+/// through tones on which neither dark nor white text is legible.
 const SHADES: [Paint; 7] = [
     Paint { fill: WHITE, stroke: "#cbd5e1", text: MUTED },
     Paint { fill: "#eff6ff", stroke: "#b3cdf3", text: INK },
@@ -45,9 +52,10 @@ const SHADES: [Paint; 7] = [
     Paint { fill: "#1e40af", stroke: "#17328a", text: WHITE },
 ];
 
-/// White is for weight zero alone. The square root keeps a long tail from being all one shade.
-pub(super) fn shade(share: f64, heaviest: f64) -> Paint {
-    let strength = if share > 0.0 { (share / heaviest).sqrt() } else { 0.0 };
+/// Only a probability of zero is white. The square root keeps a long tail of light keys from all
+/// getting the same shade.
+pub(super) fn shade(probability: f64, max_probability: f64) -> Paint {
+    let strength = if probability > 0.0 { (probability / max_probability).sqrt() } else { 0.0 };
     SHADES[(strength * (SHADES.len() - 1) as f64).ceil() as usize]
 }
 
@@ -57,23 +65,24 @@ mod tests {
 
     /// Relative luminance, as WCAG defines it for channels that are not nearly black.
     fn luminance(colour: &str) -> f64 {
-        let channel = |at: usize| {
-            let value = f64::from(u8::from_str_radix(&colour[at..at + 2], 16).unwrap()) / 255.0;
+        let channel = |start: usize| {
+            let value =
+                f64::from(u8::from_str_radix(&colour[start..start + 2], 16).unwrap()) / 255.0;
             ((value + 0.055) / 1.055).powf(2.4)
         };
         0.2126 * channel(1) + 0.7152 * channel(3) + 0.0722 * channel(5)
     }
 
     #[test]
-    fn text_reads_on_every_fill() {
-        for Paint { fill, text, .. } in SHADES.into_iter().chain([FOLDED]) {
+    fn text_has_enough_contrast_on_every_fill() {
+        for Paint { fill, text, .. } in SHADES.into_iter().chain([NOT_A_KEY]) {
             let ratio = (luminance(fill) + 0.05) / (luminance(text) + 0.05);
             assert!(ratio.max(ratio.recip()) >= 4.5, "{text} on {fill}");
         }
     }
 
     #[test]
-    fn the_least_weight_differs_from_none() {
+    fn only_a_weight_of_zero_is_white() {
         assert_eq!(shade(0.0, 0.0).fill, WHITE);
         assert_ne!(shade(1e-36, 1.0).fill, WHITE);
     }

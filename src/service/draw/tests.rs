@@ -1,4 +1,4 @@
-//! Drawings as their readers get them.
+//! Tests of the finished drawings of trees and tries, in each format.
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -13,33 +13,11 @@ use crate::weights::{GapWeights, Weights};
 
 const FORMATS: [Format; 3] = [Format::Svg, Format::Dot, Format::Text];
 
-fn example() -> (Weights, KeySet) {
-    (Weights::from_counts([1, 2, 4, 2, 1]).unwrap(), KeySet::numbered(5))
-}
-
+/// Draws the paper's Example A.
 fn draw_example(format: Format, max_depth: Option<u32>) -> String {
-    let (weights, keys) = example();
-    tree(
-        &Builder::Sfe.build(&weights).unwrap(),
-        &keys,
-        Some(&Demand::Keys(weights.clone())),
-        format,
-        max_depth,
-    )
-}
-
-#[test]
-fn gaps_are_leaves_and_a_marker_weighs_those_that_it_hides() {
-    let weights = GapWeights::from_counts(&[4, 1], &[2, 0, 3]).unwrap();
-    let (shape, weights) =
-        (Builder::Optimal.build_with_gaps(&weights).unwrap(), Demand::WithGaps(weights));
-    let draw = |format, depth| tree(&shape, &KeySet::numbered(2), Some(&weights), format, depth);
-    let bare = |depth| draw(Format::Text, depth).replace(['█', ' '], "");
-    assert_eq!(lines(&bare(None)), ["┌─(miss)20%", "140%", "│┌─(miss)0%", "└─210%", "└─(miss)30%"]);
-    assert_eq!(lines(&bare(Some(1))), ["┌─(miss)20%", "140%", "└─[+1key]40%"]);
-    let svg = draw(Format::Svg, None);
-    assert_tidy(&Document::parse(&svg).unwrap());
-    assert!(svg.contains("a miss after 1 and before 2: depth 3"));
+    let weights = Weights::from_counts([1, 2, 4, 2, 1]).unwrap();
+    let shape = Builder::Sfe.build(&weights).unwrap();
+    tree(&shape, &KeySet::numbered(5), Some(&Demand::Keys(weights)), format, max_depth)
 }
 
 fn draw_words(words: &[Option<&str>], format: Format, max_depth: Option<u32>) -> String {
@@ -55,41 +33,70 @@ fn lines(text: &str) -> Vec<&str> {
     text.lines().collect()
 }
 
-fn number(node: Node<'_, '_>, attribute: &str) -> Option<i32> {
-    node.attribute(attribute).map(|value| value.parse().unwrap())
+fn attribute(node: Node<'_, '_>, name: &str) -> Option<i32> {
+    node.attribute(name).map(|value| value.parse().unwrap())
 }
 
-/// A key or a marker in an SVG.
-struct Shown {
+/// The box of a key or a marker in an SVG image.
+#[derive(Debug)]
+struct DrawnBox {
     ranks: std::ops::RangeInclusive<i32>,
     is_key: bool,
-    /// Left, top, right and bottom.
-    sides: [i32; 4],
+    left: i32,
+    top: i32,
+    right: i32,
+    bottom: i32,
 }
 
-fn shown(svg: &Document<'_>) -> Vec<Shown> {
-    let read = |group: Node<'_, '_>| {
-        let rank = number(group, "data-rank");
-        let ranks = rank.or(number(group, "data-first-rank"))?
-            ..=rank.or(number(group, "data-last-rank"))?;
-        let rect = group.children().find(|child| child.has_tag_name("rect")).unwrap();
-        let [x, y, width, height] = ["x", "y", "width", "height"].map(|a| number(rect, a).unwrap());
-        Some(Shown { ranks, is_key: rank.is_some(), sides: [x, y, x + width, y + height] })
-    };
-    let mut shown: Vec<_> = svg.descendants().filter_map(read).collect();
-    shown.sort_by_key(|shown| *shown.ranks.start());
-    shown
+impl DrawnBox {
+    /// `None` if the element is neither a key nor a marker.
+    fn read(element: Node<'_, '_>) -> Option<Self> {
+        let rank = attribute(element, "data-rank");
+        let first = rank.or(attribute(element, "data-first-rank"))?;
+        let last = rank.or(attribute(element, "data-last-rank"))?;
+        let rect = element.children().find(|child| child.has_tag_name("rect")).unwrap();
+        let left = attribute(rect, "x").unwrap();
+        let top = attribute(rect, "y").unwrap();
+        let right = left + attribute(rect, "width").unwrap();
+        let bottom = top + attribute(rect, "height").unwrap();
+        Some(Self { ranks: first..=last, is_key: rank.is_some(), left, top, right, bottom })
+    }
 }
 
-fn assert_tidy(svg: &Document<'_>) {
-    let [width, height] = ["width", "height"].map(|a| number(svg.root_element(), a).unwrap());
-    let boxes = shown(svg);
-    for (at, Shown { sides: a, .. }) in boxes.iter().enumerate() {
-        assert!(a[0] > 0 && a[1] > 0 && a[2] < width && a[3] < height);
-        for Shown { sides: b, .. } in &boxes[at + 1..] {
-            assert!(a[3] < b[1] || b[3] < a[1] || a[2] + layout::GAP <= b[0], "{a:?} {b:?}");
+fn boxes_in_key_order(svg: &str) -> Vec<DrawnBox> {
+    let document = Document::parse(svg).unwrap();
+    let mut boxes: Vec<_> = document.descendants().filter_map(DrawnBox::read).collect();
+    boxes.sort_by_key(|drawn| *drawn.ranks.start());
+    boxes
+}
+
+/// Asserts that all boxes lie inside the image, and that those on one level are in order and apart.
+fn assert_tidy(svg: &str) {
+    let document = Document::parse(svg).unwrap();
+    let width = attribute(document.root_element(), "width").unwrap();
+    let height = attribute(document.root_element(), "height").unwrap();
+    let boxes = boxes_in_key_order(svg);
+    for (index, a) in boxes.iter().enumerate() {
+        assert!(a.left > 0 && a.top > 0 && a.right < width && a.bottom < height);
+        for b in &boxes[index + 1..] {
+            let on_different_levels = a.bottom < b.top || b.bottom < a.top;
+            assert!(on_different_levels || a.right + layout::MIN_SPACING <= b.left, "{a:?} {b:?}");
         }
     }
+}
+
+#[test]
+fn gaps_are_leaves_and_a_marker_includes_the_weight_of_its_gaps() {
+    let weights = GapWeights::from_counts(&[4, 1], &[2, 0, 3]).unwrap();
+    let shape = Builder::Optimal.build_with_gaps(&weights).unwrap();
+    let weights = Demand::WithGaps(weights);
+    let draw = |format, depth| tree(&shape, &KeySet::numbered(2), Some(&weights), format, depth);
+    let bare = |depth| draw(Format::Text, depth).replace(['█', ' '], "");
+    assert_eq!(lines(&bare(None)), ["┌─(miss)20%", "140%", "│┌─(miss)0%", "└─210%", "└─(miss)30%"]);
+    assert_eq!(lines(&bare(Some(1))), ["┌─(miss)20%", "140%", "└─[+1key]40%"]);
+    let svg = draw(Format::Svg, None);
+    assert_tidy(&svg);
+    assert!(svg.contains("a miss after 1 and before 2: depth 3"));
 }
 
 #[test]
@@ -130,9 +137,10 @@ fn a_lone_key_may_have_the_empty_codeword() {
 }
 
 #[test]
-fn a_long_stretch_without_a_fork_is_shortened() {
-    let words = ["0", "1"].map(|end| "1".repeat(100_000) + end);
-    let words = [Some(words[0].as_str()), Some(words[1].as_str())];
+fn a_long_path_without_a_fork_is_shortened() {
+    let first = "1".repeat(100_000) + "0";
+    let second = "1".repeat(100_000) + "1";
+    let words = [Some(first.as_str()), Some(second.as_str())];
     for format in FORMATS {
         let drawing = draw_words(&words, format, None);
         assert!(drawing.contains("99,999 bits") && drawing.len() < 3000, "{drawing}");
@@ -144,20 +152,20 @@ fn a_lone_child_shows_its_side() {
     let keys = KeySet::numbered(2);
     for (depths, side) in [([2, 1], "class=left"), ([1, 2], "class=right")] {
         let draw = |format| tree(&Tree::from_depths(depths.into()), &keys, None, format, None);
-        let boxes = shown(&Document::parse(&draw(Format::Svg)).unwrap());
-        assert!(boxes[0].sides[0] + 20 < boxes[1].sides[0]);
+        let boxes = boxes_in_key_order(&draw(Format::Svg));
+        assert!(boxes[0].left + 20 < boxes[1].left);
         assert!(draw(Format::Dot).contains(side));
     }
 }
 
 #[test]
-fn a_few_hundred_keys_are_drawn_whole_and_more_are_cut_to_a_screen() {
+fn a_few_hundred_keys_are_drawn_whole_and_more_are_folded_to_one_screen() {
     let rows = |n| tree(&balanced::tree(n), &KeySet::numbered(n), None, Format::Text, None);
     assert_eq!([400, 401, 50_000].map(|n| rows(n).lines().count()), [400, 31, 31]);
 }
 
 #[test]
-fn a_trie_is_cut_sooner_than_a_tree() {
+fn a_trie_is_folded_sooner_than_a_tree() {
     let is_folded = |n| {
         let code = CodeBuilder::Sfe.code(&Weights::from_counts(vec![1; n]).unwrap());
         trie(&code, &KeySet::numbered(n), None, Format::Svg, None).contains("folded")
@@ -166,7 +174,7 @@ fn a_trie_is_cut_sooner_than_a_tree() {
 }
 
 #[test]
-fn no_depth_passes_the_caps() {
+fn the_limits_on_levels_and_nodes_hold_at_any_max_depth() {
     let n = 2_000_000;
     let rows = |shape: Tree| {
         tree(&shape, &KeySet::numbered(n), None, Format::Text, Some(u32::MAX)).lines().count()
@@ -187,7 +195,7 @@ fn markup_in_a_key_stays_text() {
 }
 
 #[test]
-fn a_long_key_is_cut_and_its_tooltip_is_longer_but_bounded() {
+fn a_long_key_is_truncated_and_its_tooltip_is_longer_but_bounded() {
     let keys = named(["k".repeat(100_000).as_str()]);
     let svg = tree(&balanced::tree(1), &keys, None, Format::Svg, None);
     assert!(svg.contains(&format!(">{}…</text>", "k".repeat(19))));
@@ -210,26 +218,36 @@ proptest! {
         let counts = entries.values().map(|(count, shift)| count << shift);
         let Ok(weights) = Weights::from_counts(counts) else { return Ok(()) };
         let keys = named(entries.keys().map(String::as_str));
-        let (shape, code) = (Builder::Sfe.build(&weights).unwrap(), CodeBuilder::Sfe.code(&weights));
-        let trees = FORMATS.map(|format| tree(&shape, &keys, Some(&Demand::Keys(weights.clone())), format, max_depth));
-        let tries = FORMATS.map(|format| trie(&code, &keys, Some(&Demand::Keys(weights.clone())), format, max_depth));
+        let shape = Builder::Sfe.build(&weights).unwrap();
+        let code = CodeBuilder::Sfe.code(&weights);
+        let demand = Demand::Keys(weights);
+        let draw_tree = |format| tree(&shape, &keys, Some(&demand), format, max_depth);
+        let draw_trie = |format| trie(&code, &keys, Some(&demand), format, max_depth);
 
-        for drawing in trees.iter().chain(&tries) {
-            prop_assert!(drawing.split('\n').all(|line| plain(line) == line));
+        // No format lets a control character through.
+        for format in FORMATS {
+            for drawing in [draw_tree(format), draw_trie(format)] {
+                prop_assert!(drawing.split('\n').all(|line| plain(line) == line));
+            }
         }
-        let [tree_svg, trie_svg] = [&trees[0], &tries[0]].map(|svg| Document::parse(svg).unwrap());
+        let tree_svg = draw_tree(Format::Svg);
+        let trie_svg = draw_trie(Format::Svg);
         assert_tidy(&tree_svg);
         assert_tidy(&trie_svg);
 
-        let boxes = shown(&tree_svg);
-        prop_assert!(boxes.iter().flat_map(|shown| shown.ranks.clone()).eq(0..keys.len() as i32));
+        // Each key is in exactly one box of the tree, and is folded only if it is too deep.
+        let all_ranks = 0..keys.len() as i32;
+        let boxes = boxes_in_key_order(&tree_svg);
+        prop_assert!(boxes.iter().flat_map(|drawn| drawn.ranks.clone()).eq(all_ranks.clone()));
         if let Some(max_depth) = max_depth {
-            for Shown { ranks, is_key, .. } in &boxes {
+            for DrawnBox { ranks, is_key, .. } in &boxes {
                 prop_assert_eq!(*is_key, shape.depths()[*ranks.start() as usize] <= max_depth);
             }
         }
-        let coded = |rank: &i32| code.codeword(*rank as usize).is_some();
-        let leaves = shown(&trie_svg).into_iter().flat_map(|shown| shown.ranks).filter(coded);
-        prop_assert!(leaves.eq((0..keys.len() as i32).filter(coded)));
+
+        // Each key with a codeword is in exactly one box of the trie.
+        let has_codeword = |rank: &i32| code.codeword(*rank as usize).is_some();
+        let in_trie = boxes_in_key_order(&trie_svg).into_iter().flat_map(|drawn| drawn.ranks);
+        prop_assert!(in_trie.filter(has_codeword).eq(all_ranks.filter(has_codeword)));
     }
 }

@@ -8,7 +8,7 @@ use super::schemas::SimulationPolicy;
 use super::workload::WorkloadRequest;
 use crate::keys::{Key, KeyList};
 use crate::policy::{PolicyKind, Totals};
-use crate::service::draw::Sweep;
+use crate::service::draw::{Sweep, SweepLine, SweepPoint};
 use crate::service::input::Input;
 
 /// A trace and the policies to run on it. Give `requests` or `workload`.
@@ -124,8 +124,8 @@ impl SimulationReply {
     pub fn sweep<'a>(&'a self, title: Option<&'a str>) -> Sweep<'a> {
         let mut lines = Vec::new();
         for rows in self.results.chunks(self.alpha_count) {
-            let points = rows.iter().map(|row| (row.alpha, row.ratio)).collect();
-            lines.push((rows[0].label.as_str(), points));
+            let points = rows.iter().map(|row| SweepPoint { alpha: row.alpha, ratio: row.ratio });
+            lines.push(SweepLine { label: &rows[0].label, points: points.collect() });
         }
         Sweep { title, lines, is_exact: self.static_cost_exact }
     }

@@ -1,0 +1,9 @@
+//! The plot of a sweep: each policy's cost, as a ratio to the best static tree's, against α.
+
+mod axis;
+mod data;
+mod panel;
+mod svg;
+
+pub(crate) use data::{Sweep, SweepLine, SweepPoint};
+pub(crate) use svg::sweeps;
