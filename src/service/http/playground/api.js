@@ -1,16 +1,18 @@
-// Calls to the public API.
+// Calls to the server's public API.
 
 import { parse, stringify } from "./json.js";
-import { currentToken, replaceToken } from "./token.js";
+import { currentToken, waitForNewToken } from "./token.js";
 
 /** @import { Call } from "./types.js" */
 
-/** The server's address, with any path that a proxy puts in front. */
+/** The server's address without a final slash. It includes any path that a proxy puts in front. */
 const ROOT = new URL("..", import.meta.url).href.slice(0, -1);
 
-/** A refusal by the server, or by the page in the same shape. */
+const UNAUTHORIZED = 401;
+
+/** An error to show to the user: the server's problem details, or the page's own in that shape. */
 export class Problem extends Error {
-  /** @param {{detail: string, code?: string, line?: number}} problem */
+  /** @param {{detail: string, code?: string, line?: number}} problem Only the server's has a code. */
   constructor({ detail, code, line }) {
     super(detail);
     this.code = code;
@@ -19,56 +21,43 @@ export class Problem extends Error {
 }
 
 /** @param {Call} call */
-export function url({ path, query = {} }) {
+export function urlOf({ path, query = {} }) {
   const parameters = new URLSearchParams();
-  for (const [name, value] of Object.entries(query)) if (value) parameters.set(name, value);
+  for (const [name, value] of Object.entries(query)) {
+    if (value) parameters.set(name, value);
+  }
+  // Commas need no escape, and lists are easier to read without one in the curl commands.
   const search = String(parameters).replaceAll("%2C", ",");
-  return `${ROOT}${path}${search && `?${search}`}`;
+  return search ? `${ROOT}${path}?${search}` : `${ROOT}${path}`;
 }
 
-/** @param {Call} call */
-export function mediaType({ json, upload }) {
+/**
+ * The media type of a call's body, or undefined if it has no body.
+ * @param {Call} call
+ */
+export function mediaTypeOf({ json, upload }) {
   if (json) return "application/json";
   return upload === undefined ? undefined : "application/octet-stream";
 }
 
-/** @param {string} token */
-function authorization(token) {
-  return new Headers(token ? { Authorization: `Bearer ${token}` } : {});
-}
-
-/** @param {Response} response */
-async function problemOf(response) {
-  // A proxy in front of the server may answer in its own way.
-  return response.headers.get("Content-Type")?.startsWith("application/problem+json")
-    ? new Problem(await response.json())
-    : new Problem({ detail: `the server answered with status ${response.status}` });
-}
-
 /**
- * A call refused for its token waits for another, and is sent again.
+ * Sends a call. If the server wants a token, asks the user for one and tries again.
  * @param {Call} call
  * @param {AbortSignal} [signal]
- * @returns {Promise<string>}
+ * @returns {Promise<string>} The reply's body. Any failure rejects with a `Problem`.
  */
 export async function fetchText(call, signal) {
-  const token = currentToken();
-  const headers = authorization(token);
-  const type = mediaType(call);
-  if (type) headers.set("Content-Type", type);
-  const body = call.json ? stringify(call.json) : call.upload;
-  const request = { method: type ? "POST" : "GET", headers, body, signal };
-  const response = await fetch(url(call), request).catch(() => {
-    const orFile = call.upload instanceof File ? ", or the file has changed or is too large" : "";
-    throw new Problem({ detail: `the server cannot be reached${orFile}` });
-  });
-  if (response.ok) return response.text();
-  if (response.status !== 401) throw await problemOf(response);
-  await replaceToken(token);
-  return fetchText(call, signal);
+  for (;;) {
+    const token = currentToken();
+    const response = await send(call, token, signal);
+    if (response.ok) return response.text();
+    if (response.status !== UNAUTHORIZED) throw await problemOf(response);
+    await waitForNewToken(token);
+  }
 }
 
 /**
+ * Like `fetchText`, for a reply in JSON.
  * @param {Call} call
  * @param {AbortSignal} [signal]
  */
@@ -77,10 +66,45 @@ export async function fetchJson(call, signal) {
 }
 
 /**
- * Deletes a resource, even as the page closes. Nobody is left to hear of a failure.
+ * Deletes a resource, even while the page is closing. A failure is ignored, since there may be no
+ * page left to show it on.
  * @param {string} path
  */
-export function discard(path) {
-  const headers = authorization(currentToken());
-  fetch(url({ path }), { method: "DELETE", headers, keepalive: true }).catch(() => {});
+export function deleteInBackground(path) {
+  const headers = authorizationHeaders(currentToken());
+  fetch(urlOf({ path }), { method: "DELETE", headers, keepalive: true }).catch(() => {});
+}
+
+/**
+ * @param {Call} call
+ * @param {string} token
+ * @param {AbortSignal} [signal]
+ */
+async function send(call, token, signal) {
+  const headers = authorizationHeaders(token);
+  const mediaType = mediaTypeOf(call);
+  if (mediaType) headers.set("Content-Type", mediaType);
+  const method = mediaType ? "POST" : "GET";
+  const body = call.json ? stringify(call.json) : call.upload;
+  try {
+    return await fetch(urlOf(call), { method, headers, body, signal });
+  } catch {
+    // A browser does not say why a call failed, and an upload has two more ways to fail.
+    const orFile = call.upload instanceof File ? ", or the file has changed or is too large" : "";
+    throw new Problem({ detail: `the server cannot be reached${orFile}` });
+  }
+}
+
+/** @param {string} token */
+function authorizationHeaders(token) {
+  return new Headers(token ? { Authorization: `Bearer ${token}` } : {});
+}
+
+/** @param {Response} response */
+async function problemOf(response) {
+  if (response.headers.get("Content-Type")?.startsWith("application/problem+json")) {
+    return new Problem(await response.json());
+  }
+  // The error came from something else, such as a proxy in front of the server.
+  return new Problem({ detail: `the server answered with status ${response.status}` });
 }

@@ -1,123 +1,162 @@
-// Shows a built tree, its code if it has one, and the steps from one to the other.
+// Shows a built tree, its code if it has one, and the steps from the code to the tree.
 
-import { Algorithm } from "./algorithm.js";
-import { revealRow, showCode } from "./code-table.js";
+import { AlgorithmSteps } from "./algorithm.js";
+import { revealRow, showCodeTable } from "./code-table.js";
 import { showCumulative } from "./cumulative.js";
 import { byId, showStats } from "./dom.js";
 import { Drawing } from "./drawing.js";
-import { amount, reading } from "./format.js";
-import { markRanks, rankAt } from "./marks.js";
+import { describeInput } from "./format.js";
+import { markRanks, rankOfTarget } from "./marks.js";
 import { Stepper } from "./stepper.js";
 
 /** @import { Stat } from "./dom.js" */
 /** @import { BuiltTree, Code } from "./types.js" */
+
 /**
- * @typedef {object} Figure
- * @property {BuiltTree} built
- * @property {BuiltTree} best
- * @property {string} tree
+ * @typedef {object} BuildResult The server's replies for one distribution.
+ * @property {BuiltTree} built The tree of the chosen builder.
+ * @property {BuiltTree} best The optimal or near-optimal tree, to compare it with.
+ * @property {string} treeSvg
  * @property {Code} [code] Absent if only gaps have weight.
- * @property {string} [trie] Present if the tree was built from the code.
+ * @property {string} [trieSvg] Present if the tree was built from the code.
  */
 
-/** @type {Record<string, string>} The builders that start from a code, and what it is. */
-export const CODES = {
+/**
+ * The builders that start from a code, each with a note about that code.
+ * @type {Record<string, string>}
+ */
+export const CODE_NOTES = {
   sfe: "Each codeword, in bold, is the first ⌈log₂ 1/p⌉ + 1 bits of its midpoint.",
   shannon_fano: "The Shannon-Fano code halves the weight at each bit, keeping the keys in order.",
   alphabetic: "No code that keeps the keys in order is shorter on average.",
 };
+
+/** Expected depths that differ by a smaller percentage are equal but for rounding errors. */
+const NEGLIGIBLE_PERCENT = 1e-9;
 
 const results = byId("build-results");
 
 export class BuildView {
   #tree = new Drawing(byId("tree"));
   #trie = new Drawing(byId("trie"));
-  #algorithm = new Algorithm({ symbols: [] });
+  #steps = new AlgorithmSteps({ symbols: [] });
   #stepper;
-  /** @type {number | undefined} The rank that stays marked when the pointer leaves. */
-  #pinned;
+  /** @type {number | undefined} The key last clicked, which stays marked when the pointer leaves. */
+  #pinnedRank;
 
-  /** @param {(at: number) => void} onStep */
+  /** @param {(stepNumber: number) => void} onStep */
   constructor(onStep) {
-    this.#stepper = new Stepper(byId("build-stepper"), (at) => {
-      this.#showStep(at);
-      onStep(at);
-      return this.#algorithm.caption(at);
+    this.#stepper = new Stepper(byId("build-stepper"), (stepNumber) => {
+      this.#showStep(stepNumber);
+      onStep(stepNumber);
+      return this.#steps.caption(stepNumber);
     });
-    /** @param {Event} event */
-    const follow = (event) => markRanks(results, "marked", rankAt(event) ?? this.#pinned);
-    for (const type of ["pointerover", "pointerleave", "focusin"]) {
-      results.addEventListener(type, follow);
-    }
-    results.addEventListener("click", (event) => {
-      this.#pinned = rankAt(event);
-      if (this.#pinned !== undefined) revealRow(this.#pinned);
-      follow(event);
-    });
-    // The table and the chart are drawn anew on a turn of the page or a change of width.
-    const observer = new MutationObserver(() => this.#algorithm.mark(this.#stepper.at));
-    for (const id of ["code-table", "cumulative"]) observer.observe(byId(id), { childList: true });
+    this.#markKeyUnderPointer();
+    // The table and the chart lose their highlights when paging or resizing redraws them.
+    const observer = new MutationObserver(() => this.#steps.highlight(this.#stepper.current));
+    observer.observe(byId("code-table"), { childList: true });
+    observer.observe(byId("cumulative"), { childList: true });
   }
 
   /**
-   * @param {Figure} figure
-   * @param {number} step
+   * @param {BuildResult} result
+   * @param {number} stepNumber The step of Algorithm 2 to start on.
    */
-  show(figure, step) {
-    const { code, built, trie, tree } = figure;
-    const usedCode = trie ? code : undefined;
-    this.#pinned = undefined;
-    showSummary(figure);
+  show(result, stepNumber) {
+    const { code, built, trieSvg, treeSvg } = result;
+    const usedCode = trieSvg ? code : undefined;
+    this.#pinnedRank = undefined;
+    showSummary(result);
     for (const element of results.querySelectorAll(".coded")) {
       element.toggleAttribute("hidden", !usedCode);
     }
-    byId("code-note").textContent = usedCode ? CODES[usedCode.builder] : "";
-    showCode(built.tree, code, Boolean(usedCode));
+    byId("code-note").textContent = usedCode ? CODE_NOTES[usedCode.builder] : "";
+    showCodeTable({ tree: built.tree, code, usesCode: Boolean(usedCode) });
     showCumulative(usedCode?.symbols ?? []);
-    this.#tree.show(tree);
-    if (trie) this.#trie.show(trie);
+    this.#tree.show(treeSvg);
+    if (trieSvg) this.#trie.show(trieSvg);
     else byId("trie").replaceChildren();
-    this.#algorithm = new Algorithm(usedCode ?? { symbols: [] });
-    this.#stepper.go(step, this.#algorithm.length);
-    if (usedCode) return;
-    byId("build-event").textContent = code
-      ? "This builder uses no code. Choose one of the first three to step through Algorithm 2."
-      : "No key has any weight, so there is no code.";
+
+    this.#steps = new AlgorithmSteps(usedCode ?? { symbols: [] });
+    this.#stepper.goTo(stepNumber, this.#steps.length);
+    if (!usedCode) {
+      byId("build-event").textContent = code
+        ? "This builder uses no code. Choose one of the first three builders to step through Algorithm 2."
+        : "No key has any weight, so there is no code.";
+    }
   }
 
-  /** @param {number} at */
-  #showStep(at) {
-    const root = this.#algorithm.rootAt(at);
-    if (root !== undefined) revealRow(root);
-    byId("build-event").textContent = this.#algorithm.narrate(at);
-    byId("step-legend").hidden = at === 0;
-    this.#algorithm.mark(at);
-    for (const drawing of [this.#tree, this.#trie]) drawing.centre(".winner");
+  /** Marks a key in every figure while it is pointed at or focused in one of them. */
+  #markKeyUnderPointer() {
+    /** @param {Event} event */
+    const mark = (event) => markRanks(results, "marked", rankOfTarget(event) ?? this.#pinnedRank);
+    for (const type of ["pointerover", "pointerleave", "focusin"]) {
+      results.addEventListener(type, mark);
+    }
+    results.addEventListener("click", (event) => {
+      this.#pinnedRank = rankOfTarget(event);
+      if (this.#pinnedRank !== undefined) revealRow(this.#pinnedRank);
+      mark(event);
+    });
+  }
+
+  /** @param {number} stepNumber */
+  #showStep(stepNumber) {
+    const placedRank = this.#steps.placedRank(stepNumber);
+    if (placedRank !== undefined) revealRow(placedRank);
+    byId("build-event").textContent = this.#steps.narrate(stepNumber);
+    byId("step-legend").hidden = stepNumber === 0;
+    this.#steps.highlight(stepNumber);
+    this.#tree.centreOn(".winner");
+    this.#trie.centreOn(".winner");
   }
 }
 
-/** @param {Figure} figure */
-function showSummary({ code, built, best, trie }) {
-  const { expected_depth: depth, expected_comparisons: comparisons, tree } = built;
+/** @param {BuildResult} result */
+function showSummary({ code, built, best, trieSvg }) {
+  const { tree, expected_comparisons: comparisons } = built;
   const hasGaps = comparisons !== undefined;
-  const rival = best.builder === "optimal" ? "Optimal" : "Near-optimal";
-  const excess = 100 * (depth / best.expected_depth - 1);
-  const gap = `${Math.abs(excess).toFixed(1)}% ${excess < 0 ? "below" : "above"} ${rival.toLowerCase()}`;
+  const isOptimal = best.builder === "optimal";
+
   /** @type {Stat[]} */
   const stats = [
-    ["Keys", amount(tree.nodes.length), `in a tree of height ${tree.height}`],
-    ["Expected depth", amount(depth), Math.abs(excess) < 1e-9 ? "of this tree" : gap],
-    [`${rival} tree`, amount(best.expected_depth), "expected depth"],
-    ["Entropy H", amount(built.entropy), hasGaps ? "bits, of keys and gaps" : "bits"],
+    { name: "Keys", value: tree.nodes.length, remark: `in a tree of height ${tree.height}` },
+    { name: "Expected depth", value: built.expected_depth, remark: compareDepths(built, best) },
+    {
+      name: isOptimal ? "Optimal tree" : "Near-optimal tree",
+      value: best.expected_depth,
+      remark: "expected depth",
+    },
+    { name: "Entropy H", value: built.entropy, remark: hasGaps ? "bits, of keys and gaps" : "bits" },
   ];
-  if (hasGaps) stats.push(["Comparisons", amount(comparisons), "expected, as Knuth counts"]);
-  if (code && trie) stats.push(["Mean codeword", amount(code.expected_length), "bits"]);
+  if (hasGaps) {
+    stats.push({ name: "Comparisons", value: comparisons, remark: "expected, per search" });
+  }
+  if (code && trieSvg) {
+    stats.push({ name: "Mean codeword", value: code.expected_length, remark: "bits" });
+  }
   showStats(byId("build-stats"), stats);
-  const notes = [
-    reading(built.input),
-    !built.exact && "The weights span so many digits that they were rounded.",
-    best.builder !== "optimal" && "The optimal tree is past this server's limits.",
-    hasGaps && "A miss ends one level below the last key compared; p is a share of the hits alone.",
-  ];
-  byId("build-note").textContent = notes.filter(Boolean).join(" ");
+
+  const notes = [describeInput(built.input)];
+  if (!built.exact) notes.push("The weights span so many digits that they were rounded.");
+  if (!isOptimal) notes.push("Building the optimal tree would exceed this server's limits.");
+  if (hasGaps) {
+    notes.push(
+      "A miss ends one level below the last key compared. p is a key's probability among the hits.",
+    );
+  }
+  byId("build-note").textContent = notes.join(" ");
+}
+
+/**
+ * A remark on the built tree's expected depth, such as "5.6% above optimal".
+ * @param {BuiltTree} built
+ * @param {BuiltTree} best
+ */
+function compareDepths(built, best) {
+  const percent = 100 * (built.expected_depth / best.expected_depth - 1);
+  if (Math.abs(percent) < NEGLIGIBLE_PERCENT) return "of this tree";
+  const direction = percent < 0 ? "below" : "above";
+  const baseline = best.builder === "optimal" ? "optimal" : "near-optimal";
+  return `${Math.abs(percent).toFixed(1)}% ${direction} ${baseline}`;
 }

@@ -1,119 +1,157 @@
-// Part 1: from a distribution to its code, its trie and its tree.
+// The part "Build a tree": from a distribution to its code, its trie and its tree.
 
 import { fetchJson, fetchText, Problem } from "./api.js";
-import { BuildView, CODES } from "./build-view.js";
+import { BuildView, CODE_NOTES } from "./build-view.js";
 import { find } from "./dom.js";
 import { DISTRIBUTIONS } from "./examples.js";
-import { onEdit, text } from "./form.js";
-import { Link } from "./link.js";
+import { onEdit, readText } from "./form.js";
+import { PartLink } from "./link.js";
 import { Output } from "./output.js";
-import { Source } from "./source.js";
+import { DataSource } from "./source.js";
 
-/** @import { Figure } from "./build-view.js" */
-/** @import { Call, CodeSymbol } from "./types.js" */
+/** @import { BuildResult } from "./build-view.js" */
+/** @import { Call, CodeSymbol, TitledCalls } from "./types.js" */
 
-/** Replies list every key, and those for a larger file would stall the browser. */
-const MOST_BYTES = 4_000_000;
+/** Replies list every key, and those for a larger input would stall the browser. */
+const MAX_INPUT_MB = 4;
+
+// The titles of the calls.
+const BUILD_TREE = "Build the tree";
+const DRAW_TREE = "Draw the tree";
+const BUILD_CODE = "Build the code";
+const DRAW_TRIE = "Draw the trie";
+const BUILD_BEST_TREE = "Build the best tree";
 
 const form = find("#build-form", HTMLFormElement);
 const output = new Output("build");
-const source = new Source("build", {
+const source = new DataSource("build", {
   label: "Keys and weights, or weights alone",
   overrides: ["key_column", "weight_column", "gap_column", "count", "total_row"],
   examples: DISTRIBUTIONS,
   onChange: () => build(),
 });
-export const link = new Link("build", form, { step: /^\d{1,9}$/ });
-const view = new BuildView(save);
+export const link = new PartLink("build", form, { step: /^\d{1,9}$/ });
+const view = new BuildView(saveLink);
 
-/** @type {CodeSymbol[] | undefined} */
-let symbols;
+/** @type {CodeSymbol[] | undefined} The keys on show, with their probabilities. */
+let distribution;
 
 onEdit(form, () => build());
 
-/** @param {string} query */
+/**
+ * Fills the form from a link, and builds its tree.
+ * @param {string} query
+ */
 export function start(query) {
   source.set("");
   const { step = "0" } = link.restore(query);
   source.refresh();
+  // The link may differ only in its step, so `build` must not skip it as a repeat.
   output.cancel();
   build(Number(step));
 }
 
-/** The distribution in the form, unless it is empty or was refused. */
+/** The distribution in the form, or undefined if the form is empty or invalid. */
 export async function currentDistribution() {
   await output.settled;
-  return symbols;
+  return distribution;
 }
 
-/** @param {number} step */
-function save(step) {
-  link.save({ ...link.fields, ...(step > 0 && { step: String(step) }) }, source.isLinkable);
+/** @param {number} stepNumber */
+function saveLink(stepNumber) {
+  const fields = link.changedFields();
+  if (stepNumber > 0) fields.step = String(stepNumber);
+  link.save(fields, source.isLinkable);
 }
 
-function build(step = 0) {
+/** @param {number} stepNumber The step of Algorithm 2 to show. */
+function build(stepNumber = 0) {
   if (source.isEmpty) {
-    symbols = undefined;
-    save(0);
+    distribution = undefined;
+    saveLink(0);
     output.clear("Type or drop a distribution, or pick an example.");
     return;
   }
-  const [builder, max_depth] = [text(form, "builder"), text(form, "max_depth")];
-  const isCoded = builder in CODES;
-  /** @type {(path: string, query: Call["query"]) => Call} */
-  const call = (path, query) => source.call(`/v1/${path}`, query);
-  /** @type {Record<string, Call>} */
-  const calls = {
-    "Build the tree": call("trees/file", { builder }),
-    "Draw the tree": call("trees/file/drawing", { builder, max_depth }),
-    // Without a code, this still gives each key's probability.
-    "Build the code": call("codes/file", isCoded ? { builder, steps: "true" } : {}),
-    ...(isCoded && { "Draw the trie": call("codes/file/drawing", { builder, max_depth }) }),
-    "Build the best tree": call("trees/file", { builder: "optimal" }),
-  };
+  const calls = buildCalls();
   if (output.isCurrent(calls)) return;
-  symbols = undefined;
-  save(step);
+  distribution = undefined;
+  saveLink(stepNumber);
   output.load({
     calls,
-    fetch: (signal) => fetchFigure(calls, signal),
-    show: (figure) => {
-      symbols = figure.code?.symbols;
-      output.warn(figure.built.input);
-      view.show(figure, step);
+    fetch: (signal) => fetchResult(calls, signal),
+    show: (result) => {
+      distribution = result.code?.symbols;
+      output.showWarnings(result.built.input);
+      view.show(result, stepNumber);
     },
-    failed: (error) => source.offerOverrides(error),
+    onError: (error) => source.offerOverrides(error),
   });
 }
 
-/**
- * @param {Record<string, Call>} calls
- * @param {AbortSignal} signal
- * @returns {Promise<Figure>}
- */
-async function fetchFigure(calls, signal) {
-  if (new Blob([source.data]).size > MOST_BYTES) {
-    const detail = `the page shows up to ${MOST_BYTES / 1e6} MB; use curl, or \`abst tree FILE\``;
-    throw new Problem({ detail });
-  }
-  // Alone, so that a bad file is refused once.
-  const built = await fetchJson(calls["Build the tree"], signal);
-  /** @param {Problem} error A tree takes gap weights alone, but a code does not. */
-  const unlessWeightless = (error) => {
-    if (error.code !== "invalid_weights") throw error;
-    return undefined;
+/** @returns {TitledCalls} */
+function buildCalls() {
+  const builder = readText(form, "builder");
+  const drawingQuery = { builder, max_depth: readText(form, "max_depth") };
+  /** @type {TitledCalls} */
+  const calls = {
+    [BUILD_TREE]: source.call("/v1/trees/file", { builder }),
+    [DRAW_TREE]: source.call("/v1/trees/file/drawing", drawingQuery),
   };
-  const [code, trie, tree, best] = await Promise.all([
-    fetchJson(calls["Build the code"], signal).catch(unlessWeightless),
-    calls["Draw the trie"] && fetchText(calls["Draw the trie"], signal).catch(unlessWeightless),
-    fetchText(calls["Draw the tree"], signal),
-    fetchJson(calls["Build the best tree"], signal).catch((error) => {
-      // Only the server knows how many keys, and how much time, it allows `optimal`.
-      if (!error.code) throw error;
-      const { query, ...rest } = calls["Build the best tree"];
-      calls["Build the best tree"] = { ...rest, query: { ...query, builder: "near_optimal" } };
-      return fetchJson(calls["Build the best tree"], signal);
-    }),
+  if (builder in CODE_NOTES) {
+    calls[BUILD_CODE] = source.call("/v1/codes/file", { builder, steps: "true" });
+    calls[DRAW_TRIE] = source.call("/v1/codes/file/drawing", drawingQuery);
+  } else {
+    // This builder uses no code, but only a code's reply has each key's probability.
+    calls[BUILD_CODE] = source.call("/v1/codes/file", {});
+  }
+  calls[BUILD_BEST_TREE] = source.call("/v1/trees/file", { builder: "optimal" });
+  return calls;
+}
+
+/**
+ * @param {TitledCalls} calls
+ * @param {AbortSignal} signal
+ * @returns {Promise<BuildResult>}
+ */
+async function fetchResult(calls, signal) {
+  if (new Blob([source.data]).size > MAX_INPUT_MB * 1e6) {
+    const advice = "for more, use curl or `abst tree FILE`";
+    throw new Problem({ detail: `this page takes up to ${MAX_INPUT_MB} MB of data; ${advice}` });
+  }
+  // This call goes first, so that an invalid file causes one error and not five.
+  const built = await fetchJson(calls[BUILD_TREE], signal);
+  const [code, trieSvg, treeSvg, best] = await Promise.all([
+    fetchJson(calls[BUILD_CODE], signal).catch(ignoreMissingWeights),
+    calls[DRAW_TRIE] && fetchText(calls[DRAW_TRIE], signal).catch(ignoreMissingWeights),
+    fetchText(calls[DRAW_TREE], signal),
+    fetchBestTree(calls, signal),
   ]);
-  return { code, built, best, trie, tree };
+  return { code, built, best, trieSvg, treeSvg };
+}
+
+/**
+ * If only gaps have weight, there is a tree but no code. Rethrows any other error.
+ * @param {Problem} error
+ */
+function ignoreMissingWeights(error) {
+  if (error.code !== "invalid_weights") throw error;
+  return undefined;
+}
+
+/**
+ * Asks for the optimal tree, and falls back to a near-optimal one if the server refuses. Only the
+ * server knows how many keys, and how much time, it allows.
+ * @param {TitledCalls} calls Updated on a fallback, so that the curl commands show what was used.
+ * @param {AbortSignal} signal
+ */
+async function fetchBestTree(calls, signal) {
+  const call = calls[BUILD_BEST_TREE];
+  try {
+    return await fetchJson(call, signal);
+  } catch (error) {
+    const isRefusal = error instanceof Problem && error.code;
+    if (!isRefusal) throw error;
+    calls[BUILD_BEST_TREE] = { ...call, query: { ...call.query, builder: "near_optimal" } };
+    return fetchJson(calls[BUILD_BEST_TREE], signal);
+  }
 }

@@ -1,106 +1,138 @@
-// The keys with their codewords and depths, a page at a time.
+// The table of a built tree's keys, with their depths and codewords, a page at a time.
 
-import { byId, find, html, row, table } from "./dom.js";
-import { offerCsv } from "./download.js";
-import { amount, probability } from "./format.js";
+import { byId, find, html, row, setDisabled, table } from "./dom.js";
+import { addCsvDownload } from "./download.js";
+import { formatNumber, formatProbability } from "./format.js";
 
 /** @import { Code, CodeSymbol, Tree } from "./types.js" */
 
-const PAGE = 10;
-/** How many of a midpoint's bits follow its codeword. */
-const SPARE_BITS = 2;
+/**
+ * @typedef {object} Content
+ * @property {Tree} tree
+ * @property {Code | undefined} code
+ * @property {boolean} usesCode Whether the tree was built from the code. If not, the table takes
+ *   only the probabilities from it.
+ */
+/** @typedef {{heading: string, cell: (symbol: CodeSymbol) => string | Node}} Column */
+
+const ROWS_PER_PAGE = 10;
+/** How many more of a midpoint's bits are shown after its codeword. */
+const TRAILING_BITS = 2;
+/** A midpoint is a float of 53 bits, the last of which may be rounded. Those before this are safe. */
+const RELIABLE_BITS = 40;
 
 const heaviestFirst = find("#code-heaviest", HTMLInputElement);
 
-/** @type {{tree: Tree, code?: Code, isCoded: boolean} | undefined} */
-let shown;
+/** @type {Content | undefined} */
+let content;
 /** @type {number[]} The ranks, in the order of the rows. */
 let order = [];
-let start = 0;
+/** The index in `order` of the first row on show. */
+let pageStart = 0;
 
-byId("code-previous").addEventListener("click", () => turnTo(start - PAGE));
-byId("code-next").addEventListener("click", () => turnTo(start + PAGE));
-heaviestFirst.addEventListener("change", sort);
-offerCsv(byId("code-table"), () => {
-  const { tree, code, isCoded } = shown ?? {};
-  /** @type {(keyof CodeSymbol)[]} */
-  const fields = code ? ["probability"] : [];
-  if (isCoded) fields.push("cdf", "midpoint", "length", "codeword");
-  const rows = tree?.nodes.map(({ key, depth }, rank) => {
-    return [key, ...fields.map((field) => code?.symbols[rank][field]), depth];
-  });
-  return [["key", ...fields, "depth"], ...(rows ?? [])];
-});
+byId("code-previous").addEventListener("click", () => showPage(pageStart - ROWS_PER_PAGE));
+byId("code-next").addEventListener("click", () => showPage(pageStart + ROWS_PER_PAGE));
+heaviestFirst.addEventListener("change", sortRows);
+addCsvDownload(byId("code-table"), csvRows);
+
+/** @param {Content} newContent */
+export function showCodeTable(newContent) {
+  content = newContent;
+  byId("code-pager").hidden = content.tree.nodes.length <= ROWS_PER_PAGE;
+  sortRows();
+}
 
 /**
- * @param {Tree} tree
- * @param {Code | undefined} code
- * @param {boolean} isCoded Whether the tree came from it. If not, it gives only the probabilities.
+ * Turns to the page that has a key's row.
+ * @param {number} rank
  */
-export function showCode(tree, code, isCoded) {
-  shown = { tree, code, isCoded };
-  byId("code-pager").hidden = tree.nodes.length <= PAGE;
-  sort();
+export function revealRow(rank) {
+  const index = order.indexOf(rank);
+  const isOnPage = pageStart <= index && index < pageStart + ROWS_PER_PAGE;
+  if (!isOnPage) showPage(index - (index % ROWS_PER_PAGE));
 }
 
-function sort() {
-  const symbols = shown?.code?.symbols ?? [];
-  order = [...(shown?.tree.nodes.keys() ?? [])];
-  if (heaviestFirst.checked && symbols.length > PAGE) {
+function sortRows() {
+  if (!content) return;
+  const symbols = content.code?.symbols ?? [];
+  order = [...content.tree.nodes.keys()];
+  // A table of one page hides the checkbox, so it must ignore it too.
+  if (heaviestFirst.checked && symbols.length > ROWS_PER_PAGE) {
     order.sort((a, b) => symbols[b].probability - symbols[a].probability);
   }
-  turnTo(0);
+  showPage(0);
 }
 
-/** @param {number} rank */
-export function revealRow(rank) {
-  const at = order.indexOf(rank);
-  if (at < start || at >= start + PAGE) turnTo(at - (at % PAGE));
-}
+/** @param {number} start An index in `order`. One that is out of range is ignored. */
+function showPage(start) {
+  if (!content || start < 0 || start >= order.length) return;
+  const { tree, code } = content;
+  const end = Math.min(start + ROWS_PER_PAGE, order.length);
+  pageStart = start;
 
-/** @param {number} first */
-function turnTo(first) {
-  if (!shown || first < 0 || first >= order.length) return;
-  const { tree, code, isCoded } = shown;
-  const end = Math.min(first + PAGE, order.length);
-  start = first;
-  /** @type {[heading: string, cell: (symbol: CodeSymbol) => string | Node][]} */
-  const columns = code ? [["p", (symbol) => probability(symbol.probability)]] : [];
-  if (isCoded) {
-    columns.push(
-      ["Codeword", (symbol) => codewordCell(symbol, code?.builder === "sfe")],
-      ["Length", ({ length }) => String(length)],
-      ["F", ({ cdf }) => probability(cdf)],
-      ["Midpoint", ({ midpoint }) => probability(midpoint)],
-    );
-  }
+  const columns = codeColumns(content);
   const rows = order.slice(start, end).map((rank) => {
     const { key, depth } = tree.nodes[rank];
     const name = html("button", { type: "button", class: "key", title: String(key) }, String(key));
-    const cells = code ? columns.map(([, cell]) => cell(code.symbols[rank])) : [];
+    const cells = code ? columns.map(({ cell }) => cell(code.symbols[rank])) : [];
     return row([name, String(depth), ...cells], { "data-rank": rank });
   });
-  const headings = ["Key", "Depth", ...columns.map(([heading]) => heading)];
+  const headings = ["Key", "Depth", ...columns.map(({ heading }) => heading)];
   byId("code-table").replaceChildren(table(headings, rows));
-  byId("code-range").textContent = `${amount(start + 1)}–${amount(end)} of ${amount(order.length)}`;
-  // Not `disabled`, which would drop the keyboard's focus.
-  byId("code-previous").ariaDisabled = String(start === 0);
-  byId("code-next").ariaDisabled = String(end === order.length);
+
+  const range = `${formatNumber(start + 1)}–${formatNumber(end)}`;
+  byId("code-range").textContent = `${range} of ${formatNumber(order.length)}`;
+  setDisabled(byId("code-previous"), start === 0);
+  setDisabled(byId("code-next"), end === order.length);
 }
 
 /**
- * A Shannon-Fano-Elias codeword is shown in place, within its midpoint's binary expansion.
- * @param {CodeSymbol} symbol
- * @param {boolean} isSfe
+ * The columns that follow the key and its depth.
+ * @param {Content} content
+ * @returns {Column[]}
  */
-function codewordCell({ codeword, midpoint }, isSfe) {
+function codeColumns({ code, usesCode }) {
+  if (!code) return [];
+  /** @type {Column[]} */
+  const columns = [{ heading: "p", cell: (symbol) => formatProbability(symbol.probability) }];
+  if (usesCode) {
+    columns.push(
+      { heading: "Codeword", cell: (symbol) => codewordCell(symbol, code.builder === "sfe") },
+      { heading: "Length", cell: (symbol) => String(symbol.length) },
+      { heading: "F", cell: (symbol) => formatProbability(symbol.cdf) },
+      { heading: "Midpoint", cell: (symbol) => formatProbability(symbol.midpoint) },
+    );
+  }
+  return columns;
+}
+
+/**
+ * A Shannon-Fano-Elias codeword is a prefix of its midpoint's binary expansion, and is shown in
+ * bold within it. For example, the midpoint 0.2 shows as 0.<b>0011</b>00….
+ * @param {CodeSymbol} symbol
+ * @param {boolean} isShannonFanoElias
+ */
+function codewordCell({ codeword, midpoint }, isShannonFanoElias) {
   if (codeword === undefined) return "none";
-  const word = html("b", {}, codeword);
-  if (!isSfe) return html("span", { class: "bits" }, word);
-  const bits = midpoint.toString(2).slice(2).padEnd(codeword.length, "0");
-  // The codeword is exact and the midpoint a float, whose far bits mean nothing.
-  const isReliable = codeword.length < 40 && bits.startsWith(codeword);
+  const boldCodeword = html("b", {}, codeword);
+  if (!isShannonFanoElias) return html("span", { class: "bits" }, boldCodeword);
+
+  const bits = midpoint.toString(2).slice("0.".length).padEnd(codeword.length, "0");
+  // The server computes the codeword exactly, so the rounded midpoint may disagree with it.
+  const isReliable = codeword.length < RELIABLE_BITS && bits.startsWith(codeword);
   const rest = bits.slice(codeword.length);
-  const tail = rest.slice(0, SPARE_BITS) + (rest.length > SPARE_BITS ? "…" : "");
-  return html("span", { class: "bits" }, "0.", word, isReliable ? tail : "…");
+  const tail = rest.slice(0, TRAILING_BITS) + (rest.length > TRAILING_BITS ? "…" : "");
+  return html("span", { class: "bits" }, "0.", boldCodeword, isReliable ? tail : "…");
+}
+
+/** All rows in key order, whichever page is on show. */
+function csvRows() {
+  const { tree, code, usesCode } = content ?? {};
+  /** @type {(keyof CodeSymbol)[]} */
+  const fields = code ? ["probability"] : [];
+  if (usesCode) fields.push("cdf", "midpoint", "length", "codeword");
+  const rows = (tree?.nodes ?? []).map(({ key, depth }, rank) => {
+    return [key, ...fields.map((field) => code?.symbols[rank][field]), depth];
+  });
+  return [["key", ...fields, "depth"], ...rows];
 }

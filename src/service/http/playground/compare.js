@@ -1,44 +1,51 @@
-// Part 3: policies side by side on one trace.
+// The part "Compare policies": several policies on one trace, at several values of α.
 
 import { Problem } from "./api.js";
-import { showCurves } from "./curves.js";
+import { showCurves, staticTreeName } from "./curves.js";
 import { button, byId, find, html, showStats } from "./dom.js";
 import { Drawing } from "./drawing.js";
-import { number, onEdit, showRelevant, text } from "./form.js";
-import { amount, reading } from "./format.js";
-import { Link } from "./link.js";
+import { onEdit, readNumber, readText, showRelevantFields } from "./form.js";
+import { describeInput } from "./format.js";
+import { PartLink } from "./link.js";
 import { Output } from "./output.js";
-import { POLICIES } from "./policies.js";
-import { Source } from "./source.js";
+import { POLICY_LABELS } from "./policies.js";
+import { DataSource } from "./source.js";
 
 /** @import { Call, Simulation } from "./types.js" */
 
+/** The choice of workload that stands for the user's own trace. */
+const OWN_TRACE = "own";
+
 const form = find("#compare-form", HTMLFormElement);
-const kind = find("[name=kind]", HTMLSelectElement, form);
+const workloadKind = find("[name=kind]", HTMLSelectElement, form);
 const output = new Output("compare");
 const sweep = new Drawing(byId("sweep"));
-const source = new Source("compare", {
-  label: "Your own trace: a key a line, or a table",
+const source = new DataSource("compare", {
+  label: "Your own trace: one key per line, or a table",
   overrides: ["key_column"],
   onChange: () => {
-    kind.value = "own";
+    workloadKind.value = OWN_TRACE;
     compare();
   },
 });
 
-for (const [name, label] of Object.entries(POLICIES)) {
-  const box = html("input", { type: "checkbox", name });
-  box.checked = name !== "move_to_root";
-  byId("policies").append(html("label", { class: "check" }, box, label));
+for (const [name, label] of Object.entries(POLICY_LABELS)) {
+  const checkbox = html("input", { type: "checkbox", name });
+  checkbox.checked = name !== "move_to_root";
+  byId("policies").append(html("label", { class: "check" }, checkbox, label));
 }
-export const link = new Link("compare", form);
+// The link takes its defaults from the form, so the checkboxes must exist by now.
+export const link = new PartLink("compare", form);
 
-/** The α on show, which a new run keeps if it can. */
+/** The α whose curves are on show. A new run keeps it, if it is among that run's values. */
 let shownAlpha = 16;
 
 onEdit(form, compare);
 
-/** @param {string} query */
+/**
+ * Fills the form from a link, and runs its comparison.
+ * @param {string} query
+ */
 export function start(query) {
   source.set("");
   link.restore(query);
@@ -46,73 +53,96 @@ export function start(query) {
   compare();
 }
 
-/** @returns {Call} */
-function simulationCall() {
-  const words = text(form, "alphas")
-    .split(/[\s,;]+/)
-    .filter(Boolean);
-  const alphas = [...new Set(words.map(Number))];
-  if (alphas.length === 0 || !alphas.every(Number.isFinite)) {
-    throw new Problem({ detail: "α takes numbers with commas between them, such as 2, 16.5, 256" });
-  }
-  const policies = Object.keys(POLICIES).filter((name) => text(form, name));
-  if (policies.length === 0) throw new Problem({ detail: "tick at least one policy" });
-
-  if (kind.value === "own") {
-    return source.call("/v1/simulations/file", { alphas: alphas.join(), policies: policies.join() });
-  }
-  const [n, requests, seed] = ["n", "requests", "seed"].map((name) => number(form, name));
-  const workload = { kind: kind.value, n, requests, seed };
-  const json = { workload, alphas, policies: policies.map((policy) => ({ policy })) };
-  return { path: "/v1/simulations", json };
-}
-
 function compare() {
-  showRelevant(form);
-  link.save(link.fields, kind.value !== "own" || source.isLinkable);
-  if (kind.value === "own" && source.isEmpty) {
+  showRelevantFields(form);
+  const usesOwnTrace = workloadKind.value === OWN_TRACE;
+  link.save(link.changedFields(), !usesOwnTrace || source.isLinkable);
+  if (usesOwnTrace && source.isEmpty) {
     output.clear("Type or drop a trace, or pick a generated workload.");
     return;
   }
   try {
-    const call = simulationCall();
-    output.loadDrawn("Compare the policies", call, show, (error) => source.offerOverrides(error));
+    output.loadWithDrawing({
+      title: "Compare the policies",
+      call: simulationCall(),
+      show,
+      onError: (error) => source.offerOverrides(error),
+    });
   } catch (error) {
-    output.fail(error);
+    output.showError(error);
   }
 }
 
 /**
- * @param {Simulation} simulation
- * @param {string} plot
+ * @returns {Call}
+ * @throws {Problem} If the form is invalid.
  */
-function show(simulation, plot) {
-  const { n, requests, entropy, static_cost, static_cost_exact, input, best } = simulation;
-  output.warn(input);
-  sweep.show(plot);
-  showStats(byId("compare-stats"), [
-    ["Requests", amount(requests), input ? "from your trace" : "generated"],
-    ["Keys", amount(n), "in each tree"],
-    ["Entropy H", amount(entropy), "bits a request"],
-    [
-      static_cost_exact ? "Best static tree" : "Near-optimal static tree",
-      amount(static_cost / requests),
-      "mean depth",
-    ],
-  ]);
-  const baseline = "The static tree knows the whole trace's counts in advance, and never changes.";
-  byId("compare-note").textContent = input ? `${reading(input)} ${baseline}` : baseline;
+function simulationCall() {
+  const alphas = readAlphas();
+  const policies = Object.keys(POLICY_LABELS).filter((name) => readText(form, name));
+  if (policies.length === 0) throw new Problem({ detail: "select at least one policy" });
 
-  const alphas = best.map(({ alpha }) => alpha);
-  /** @param {number} alpha */
-  const choose = (alpha) => {
-    shownAlpha = alpha;
-    buttons.forEach((control, at) => (control.ariaPressed = String(alphas[at] === alpha)));
-    showCurves(simulation, alpha);
+  if (workloadKind.value === OWN_TRACE) {
+    const query = { alphas: alphas.join(","), policies: policies.join(",") };
+    return source.call("/v1/simulations/file", query);
+  }
+  const workload = {
+    kind: workloadKind.value,
+    n: readNumber(form, "n"),
+    requests: readNumber(form, "requests"),
+    seed: readNumber(form, "seed"),
   };
-  const buttons = best.map(({ alpha, label }) =>
-    button(`α = ${alpha}: ${POLICIES[label]} wins`, () => choose(alpha)),
+  const json = { workload, alphas, policies: policies.map((policy) => ({ policy })) };
+  return { path: "/v1/simulations", json };
+}
+
+/** The distinct values of α in the form, in the order that they were typed. */
+function readAlphas() {
+  const words = readText(form, "alphas").split(/[\s,;]+/);
+  const alphas = [...new Set(words.filter(Boolean).map(Number))];
+  if (alphas.length === 0 || !alphas.every(Number.isFinite)) {
+    throw new Problem({ detail: "α takes numbers separated by commas, such as 2, 16.5, 256" });
+  }
+  return alphas;
+}
+
+/**
+ * @param {Simulation} simulation
+ * @param {string} sweepSvg
+ */
+function show(simulation, sweepSvg) {
+  const { n, requests, entropy, static_cost, input } = simulation;
+  output.showWarnings(input);
+  sweep.show(sweepSvg);
+  showStats(byId("compare-stats"), [
+    { name: "Requests", value: requests, remark: input ? "from your trace" : "generated" },
+    { name: "Keys", value: n, remark: "in each tree" },
+    { name: "Entropy H", value: entropy, remark: "bits per request" },
+    { name: staticTreeName(simulation), value: static_cost / requests, remark: "mean depth" },
+  ]);
+  const note = "The static tree knows the whole trace's counts in advance, and never changes.";
+  byId("compare-note").textContent = input ? `${describeInput(input)} ${note}` : note;
+  showAlphaButtons(simulation);
+}
+
+/**
+ * Shows a button for each α, which names its winner and selects its curves.
+ * @param {Simulation} simulation
+ */
+function showAlphaButtons(simulation) {
+  const alphas = simulation.best.map(({ alpha }) => alpha);
+  const buttons = simulation.best.map(({ alpha, label }) =>
+    button(`α = ${alpha}: ${POLICY_LABELS[label]} wins`, () => select(alpha)),
   );
   byId("alphas").replaceChildren(...buttons);
-  choose(alphas.includes(shownAlpha) ? shownAlpha : alphas[0]);
+  select(alphas.includes(shownAlpha) ? shownAlpha : alphas[0]);
+
+  /** @param {number} alpha */
+  function select(alpha) {
+    shownAlpha = alpha;
+    for (const [index, control] of buttons.entries()) {
+      control.ariaPressed = String(alphas[index] === alpha);
+    }
+    showCurves(simulation, alpha);
+  }
 }

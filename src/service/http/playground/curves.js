@@ -1,126 +1,174 @@
-// A simulation's results for one α: a table, and the cost curves.
+// A simulation's results at one α: a table of costs, and two charts of cost over time.
 
-import { frame, linearAxis, responsive } from "./chart.js";
+import { Chart, ChartContainer, linearAxis } from "./chart.js";
 import { byId, html, row, table } from "./dom.js";
-import { offerCsv } from "./download.js";
-import { amount, compact } from "./format.js";
-import { POLICIES } from "./policies.js";
+import { addCsvDownload } from "./download.js";
+import { formatCompact, formatNumber } from "./format.js";
+import { POLICY_LABELS } from "./policies.js";
 
-/** @import { Axis } from "./chart.js" */
-/** @import { Result, Simulation } from "./types.js" */
-/** @typedef {{policy: string, values: number[]}} Series */
+/** @import { Axis, Draw } from "./chart.js" */
+/** @import { Simulation, Totals } from "./types.js" */
 
+/** The totals that the table and its CSV file list, in the order of their columns. */
 const TOTALS = /** @type {const} */ ([
   "total_cost",
   "access_cost",
   "adjustment_cost",
   "reconfigurations",
 ]);
+const HEADINGS = ["Policy", "Ratio", "Per request", "Total cost", "Access", "Adjustment", "Changes"];
 
-const drawCosts = responsive(byId("cost-chart"));
-const drawRatios = responsive(byId("ratio-chart"));
+/**
+ * @typedef {object} Entry A policy, or the static tree that policies are compared with.
+ * @property {string} label
+ * @property {string} className Selects its colour in the style sheet.
+ * @property {boolean} isWinner
+ * @property {number} ratio Its total cost divided by the static tree's.
+ * @property {Pick<Totals, (typeof TOTALS)[number]>} totals
+ * @property {number[]} curve Its cumulative cost at each of the simulation's `curve_requests`.
+ */
+
+const CHART_HEIGHT = 320;
+/** The ratio axis has at most about this many ticks. */
+const MAX_RATIO_TICKS = 8;
+/** The room below the lowest ratio, in powers of 2. */
+const RATIO_MARGIN = 0.1;
+
+const costChart = new ChartContainer(byId("cost-chart"));
+const ratioChart = new ChartContainer(byId("ratio-chart"));
 
 /** @type {Simulation | undefined} */
 let shown;
 
-offerCsv(byId("costs"), () => [
-  ["policy", "alpha", "ratio", ...TOTALS, "static_cost"],
-  ...(shown?.results ?? []).map(({ policy, alpha, ratio, totals }) => {
+addCsvDownload(byId("costs"), () => {
+  const rows = (shown?.results ?? []).map(({ policy, alpha, ratio, totals }) => {
     return [policy, alpha, ratio, ...TOTALS.map((name) => totals[name]), shown?.static_cost];
-  }),
-]);
+  });
+  return [["policy", "alpha", "ratio", ...TOTALS, "static_cost"], ...rows];
+});
+
+/** @param {Simulation} simulation */
+export function staticTreeName({ static_cost_exact }) {
+  return static_cost_exact ? "Best static tree" : "Near-optimal static tree";
+}
 
 /**
  * @param {Simulation} simulation
  * @param {number} alpha
  */
 export function showCurves(simulation, alpha) {
-  const { static_curve: best, curve_requests: times, static_cost_exact: isExact } = simulation;
   shown = simulation;
-  const results = simulation.results.filter((result) => result.alpha === alpha);
-  /** @param {string} policy */
-  const lineClass = (policy) =>
-    policy === "static" ? policy : `line-${results.findIndex((row) => row.policy === policy)}`;
-  /** @param {string} policy */
-  const name = (policy) => {
-    const label = POLICIES[policy] ?? (isExact ? "Best static tree" : "Near-optimal static tree");
-    return html("span", {}, html("span", { class: `swatch ${lineClass(policy)}` }), label);
-  };
-  showCosts(simulation, results, name);
-  byId("costs-note").textContent = `At α = ${alpha}, like the charts below. The CSV has every α.`;
+  const policies = policyEntries(simulation, alpha);
+  const staticTree = staticTreeEntry(simulation);
+  showCostTable([staticTree, ...policies], simulation.requests);
+  byId("costs-note").textContent =
+    `This table and the charts below are for α = ${alpha}. The CSV file has every α.`;
 
-  const costs = [
-    ...results.map(({ policy, curve }) => ({ policy, values: curve })),
-    { policy: "static", values: best },
-  ];
-  const logRatios = costs.map(({ policy, values }) => ({
-    policy,
-    values: values.map((cost, at) => Math.log2(cost / best[at])),
+  // The static tree comes last, so that its line is drawn on top.
+  const costs = [...policies, staticTree];
+  const maxCost = Math.max(...costs.flatMap(({ curve }) => curve));
+  const costAxis = linearAxis(maxCost, formatCompact);
+  costChart.show(lineChart(simulation, "Cumulative cost of each policy", costs, costAxis));
+
+  const logRatios = costs.map((entry) => ({
+    ...entry,
+    curve: entry.curve.map((cost, index) => Math.log2(cost / staticTree.curve[index])),
   }));
-  /** @type {(title: string, series: Series[], y: Axis) => (width: number) => Element[]} */
-  const plot = (title, series, y) => (width) => {
-    const x = linearAxis(simulation.requests, compact);
-    const { chart, curve } = frame({ width, height: 320, title, xName: "requests", x, y });
-    for (const { policy, values } of series) {
-      chart.append(
-        curve(
-          values.map((value, at) => [times[at], value]),
-          lineClass(policy),
-        ),
-      );
-    }
-    return [
-      chart,
-      html("p", { class: "note legend" }, ...series.map(({ policy }) => name(policy))),
-    ];
-  };
-  const highest = Math.max(...costs.flatMap(({ values }) => values));
-  drawCosts(plot("Cumulative cost of each policy", costs, linearAxis(highest, compact)));
-  drawRatios(plot("Each policy's cost over the static tree's", logRatios, ratioAxis(logRatios)));
-}
-
-/**
- * @param {Series[]} series Logarithms to base 2.
- * @returns {Axis}
- */
-function ratioAxis(series) {
-  const all = series.flatMap(({ values }) => values);
-  const [min, max] = [Math.min(...all) - 0.1, Math.max(1, Math.ceil(Math.max(...all)))];
-  const step = Math.ceil((max - min) / 8);
-  /** @type {Axis["ticks"]} */
-  const ticks = [];
-  for (let power = step * Math.ceil(min / step); power <= max; power += step) {
-    ticks.push([power, `${compact(2 ** power)}×`]);
-  }
-  return { min, max, ticks };
+  const title = "Each policy's cost divided by the static tree's";
+  ratioChart.show(lineChart(simulation, title, logRatios, ratioAxis(logRatios)));
 }
 
 /**
  * @param {Simulation} simulation
- * @param {Result[]} results
- * @param {(policy: string) => Element} name
+ * @param {number} alpha
+ * @returns {Entry[]}
  */
-function showCosts({ static_cost, requests, best: winners }, results, name) {
-  const winner = winners.find(({ alpha }) => alpha === results[0].alpha)?.label;
-  const fixed = { total_cost: static_cost, access_cost: static_cost, adjustment_cost: 0 };
-  const best = { policy: "static", ratio: 1, totals: { ...fixed, reconfigurations: 0 } };
-  const rows = [best, ...results]
-    .sort((a, b) => a.ratio - b.ratio)
-    .map(({ policy, ratio, totals }) => {
-      const means = [ratio, totals.total_cost / requests].map((mean) => mean.toFixed(2));
-      const sums = TOTALS.map((total) => amount(totals[total]));
-      const head = name(policy);
-      if (policy === winner) head.append(" ", html("b", { class: "badge" }, "winner"));
-      return row([head, ...means, ...sums], policy === winner ? { class: "marked" } : {});
-    });
-  const headings = [
-    "Policy",
-    "Ratio",
-    "Per request",
-    "Total cost",
-    "Access",
-    "Adjustment",
-    "Changes",
-  ];
-  byId("costs").replaceChildren(table(headings, rows));
+function policyEntries({ results, best }, alpha) {
+  const winner = best.find((winner) => winner.alpha === alpha)?.label;
+  const resultsAtAlpha = results.filter((result) => result.alpha === alpha);
+  return resultsAtAlpha.map(({ policy, ratio, totals, curve }, index) => ({
+    label: POLICY_LABELS[policy],
+    className: `line-${index}`,
+    isWinner: policy === winner,
+    ratio,
+    totals,
+    curve,
+  }));
+}
+
+/**
+ * @param {Simulation} simulation
+ * @returns {Entry}
+ */
+function staticTreeEntry(simulation) {
+  const cost = simulation.static_cost;
+  return {
+    label: staticTreeName(simulation),
+    className: "static",
+    isWinner: false,
+    ratio: 1,
+    totals: { total_cost: cost, access_cost: cost, adjustment_cost: 0, reconfigurations: 0 },
+    curve: simulation.static_curve,
+  };
+}
+
+/**
+ * @param {Entry[]} entries They are listed from the cheapest up.
+ * @param {number} requests
+ */
+function showCostTable(entries, requests) {
+  const cheapestFirst = entries.toSorted((a, b) => a.ratio - b.ratio);
+  const rows = cheapestFirst.map((entry) => {
+    const { ratio, totals, isWinner } = entry;
+    const name = labelWithSwatch(entry);
+    if (isWinner) name.append(" ", html("b", { class: "badge" }, "winner"));
+    const costPerRequest = totals.total_cost / requests;
+    const sums = TOTALS.map((total) => formatNumber(totals[total]));
+    const cells = [name, ratio.toFixed(2), costPerRequest.toFixed(2), ...sums];
+    return row(cells, isWinner ? { class: "marked" } : {});
+  });
+  byId("costs").replaceChildren(table(HEADINGS, rows));
+}
+
+/**
+ * A chart of each entry's curve against the number of requests served, and its legend.
+ * @param {Simulation} simulation
+ * @param {string} title
+ * @param {Entry[]} entries
+ * @param {Axis} yAxis
+ * @returns {Draw}
+ */
+function lineChart({ requests, curve_requests }, title, entries, yAxis) {
+  const xAxis = linearAxis(requests, formatCompact);
+  return (width) => {
+    const chart = new Chart({ width, height: CHART_HEIGHT, title, xName: "requests", xAxis, yAxis });
+    for (const { curve, className } of entries) {
+      const points = curve.map((y, index) => ({ x: curve_requests[index], y }));
+      chart.addCurve(points, className);
+    }
+    const legend = html("p", { class: "note legend" }, ...entries.map(labelWithSwatch));
+    return [chart.element, legend];
+  };
+}
+
+/**
+ * A logarithmic axis with ticks at powers of 2. It reaches at least 2×.
+ * @param {Entry[]} entries Their curves hold base-2 logarithms of ratios.
+ * @returns {Axis}
+ */
+function ratioAxis(entries) {
+  const values = entries.flatMap(({ curve }) => curve);
+  const min = Math.min(...values) - RATIO_MARGIN;
+  const max = Math.max(1, Math.ceil(Math.max(...values)));
+  const step = Math.ceil((max - min) / MAX_RATIO_TICKS);
+  const ticks = [];
+  for (let exponent = step * Math.ceil(min / step); exponent <= max; exponent += step) {
+    ticks.push({ value: exponent, label: `${formatCompact(2 ** exponent)}×` });
+  }
+  return { min, max, ticks };
+}
+
+/** @param {Entry} entry */
+function labelWithSwatch({ label, className }) {
+  return html("span", {}, html("span", { class: `swatch ${className}` }), label);
 }

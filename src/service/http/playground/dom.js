@@ -1,8 +1,10 @@
-// Making and finding elements. Strings always become text, never markup.
+// Helpers that create and find elements. Strings always become text, never markup.
+
+import { formatNumber } from "./format.js";
 
 /** @typedef {Record<string, string | number>} Attributes */
 /** @typedef {Node | string} Child */
-/** @typedef {[name: string, value: string, remark: string]} Stat */
+/** @typedef {{name: string, value: number, remark: string}} Stat A headline figure. */
 
 /**
  * @template {Element} E
@@ -17,6 +19,7 @@ function fill(element, attributes, children) {
 }
 
 /**
+ * Creates an HTML element.
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
  * @param {Attributes} attributes
@@ -27,6 +30,7 @@ export function html(tag, attributes = {}, ...children) {
 }
 
 /**
+ * Creates an SVG element.
  * @param {keyof SVGElementTagNameMap} tag
  * @param {Attributes} attributes
  * @param {Child[]} children
@@ -36,6 +40,7 @@ export function svg(tag, attributes = {}, ...children) {
 }
 
 /**
+ * The first element that matches. Throws if there is none, or if it has another type.
  * @template {Element} E
  * @param {string} selector
  * @param {new () => E} type
@@ -43,7 +48,7 @@ export function svg(tag, attributes = {}, ...children) {
  */
 export function find(selector, type, within = document) {
   const element = within.querySelector(selector);
-  if (!(element instanceof type)) throw new Error(`the page lacks ${selector}`);
+  if (!(element instanceof type)) throw new Error(`the page has no ${type.name} at ${selector}`);
   return element;
 }
 
@@ -64,7 +69,28 @@ export function button(label, onClick, attributes = {}) {
 }
 
 /**
- * @param {Child[]} cells The first one heads the row.
+ * A button with a short label, and a fuller title for its tooltip and for screen readers.
+ * @param {string} label
+ * @param {string} title
+ * @param {() => void} onClick
+ */
+export function titledButton(label, title, onClick) {
+  return button(label, onClick, { title, "aria-label": title });
+}
+
+/**
+ * Shows a button as disabled. It still fires clicks, because the `disabled` attribute that would
+ * prevent them would also take away its keyboard focus.
+ * @param {HTMLElement} control
+ * @param {boolean} isDisabled
+ */
+export function setDisabled(control, isDisabled) {
+  control.ariaDisabled = String(isDisabled);
+}
+
+/**
+ * A row of a table.
+ * @param {Child[]} cells The first one is the row's heading.
  * @param {Attributes} attributes
  */
 export function row([head, ...cells], attributes = {}) {
@@ -82,19 +108,22 @@ export function table(headings, rows) {
 }
 
 /**
+ * Fills a description list with a tile for each figure.
  * @param {HTMLElement} list
  * @param {Stat[]} stats
  */
 export function showStats(list, stats) {
-  const tiles = stats.map(([name, value, remark]) => {
-    const figure = html("dd", {}, html("span", {}, value), html("small", {}, remark));
+  const tiles = stats.map(({ name, value, remark }) => {
+    const number = html("span", {}, formatNumber(value));
+    const figure = html("dd", {}, number, html("small", {}, remark));
     return html("div", { class: "card" }, html("dt", {}, name), figure);
   });
   list.replaceChildren(...tiles);
 }
 
 /**
- * @param {string} lead
+ * An error or a warning.
+ * @param {string} lead Its first words, in bold.
  * @param {string} detail
  * @param {"error" | "warning"} kind
  */
@@ -103,7 +132,7 @@ export function notice(lead, detail, kind = "error") {
 }
 
 /**
- * The buttons beside the heading of a figure's section, made on first use.
+ * The group of buttons beside the heading of a figure's section. It is created on first use.
  * @param {HTMLElement} figure
  */
 export function toolbar(figure) {

@@ -1,49 +1,58 @@
 // Buttons that save a figure as SVG, or a table as CSV.
 
-import { button, html, toolbar } from "./dom.js";
+import { html, titledButton, toolbar } from "./dom.js";
 
 /** @typedef {string | number | bigint | boolean | undefined} Cell */
 
-/** Long enough for any browser to have begun the download. */
-const KEEP_MS = 60_000;
+/** How long a download's URL stays valid: long enough for any browser to have started on it. */
+const URL_LIFETIME_MS = 60_000;
+
+/** Text that a spreadsheet could run as a formula, or that starts with the escape for such text. */
+const NEEDS_APOSTROPHE = /^(\s*[=+\-@]|['\t\r])/;
+/** Text that a CSV reader could split, trim, or skip as a comment. */
+const NEEDS_QUOTES = /[",;\t\r\n]|^[ #]| $/;
 
 /**
- * @param {HTMLElement} container
- * @param {string} name
- * @param {string} type
- * @param {() => string} content
+ * @param {HTMLElement} figure Its id names the file.
+ * @param {() => string} getMarkup
  */
-function offer(container, name, type, content) {
+export function addSvgDownload(figure, getMarkup) {
+  addDownload(figure, "svg", "image/svg+xml", getMarkup);
+}
+
+/**
+ * @param {HTMLElement} figure Its id names the file.
+ * @param {() => Cell[][]} getRows Returns the headings, and then every row, unrounded.
+ */
+export function addCsvDownload(figure, getRows) {
+  addDownload(figure, "csv", "text/csv", () => getRows().map(csvLine).join(""));
+}
+
+/**
+ * @param {HTMLElement} figure
+ * @param {string} extension
+ * @param {string} mediaType
+ * @param {() => string} getContent
+ */
+function addDownload(figure, extension, mediaType, getContent) {
+  const fileName = `${figure.id}.${extension}`;
   const save = () => {
-    const href = URL.createObjectURL(new Blob([content()], { type }));
-    html("a", { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), KEEP_MS);
+    const href = URL.createObjectURL(new Blob([getContent()], { type: mediaType }));
+    html("a", { href, download: fileName }).click();
+    setTimeout(() => URL.revokeObjectURL(href), URL_LIFETIME_MS);
   };
-  const [title, label] = [`Download ${name}`, name.slice(-3).toUpperCase()];
-  toolbar(container).append(button(label, save, { title, "aria-label": title }));
+  toolbar(figure).append(titledButton(extension.toUpperCase(), `Download ${fileName}`, save));
 }
 
-/**
- * @param {HTMLElement} container Its id names the file.
- * @param {() => string} markup
- */
-export function offerSvg(container, markup) {
-  offer(container, `${container.id}.svg`, "image/svg+xml", markup);
-}
-
-/**
- * @param {HTMLElement} container Its id names the file.
- * @param {() => Cell[][]} rows The headings, then every row, unrounded.
- */
-export function offerCsv(container, rows) {
-  const lines = () => rows().map((cells) => `${cells.map(csvCell).join(",")}\n`);
-  offer(container, `${container.id}.csv`, "text/csv", () => lines().join(""));
+/** @param {Cell[]} cells */
+function csvLine(cells) {
+  return `${cells.map(csvCell).join(",")}\n`;
 }
 
 /** @param {Cell} cell */
 function csvCell(cell) {
   if (typeof cell !== "string") return String(cell ?? "");
-  // The apostrophe keeps a spreadsheet from running the text as a formula.
-  const text = /^(\s*[=+\-@]|['\t\r])/.test(cell) ? `'${cell}` : cell;
-  return /[",;\t\r\n]|^[ #]| $/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  // The apostrophe is the usual defence against CSV injection.
+  const text = NEEDS_APOSTROPHE.test(cell) ? `'${cell}` : cell;
+  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

@@ -1,38 +1,41 @@
-// Reading forms, and showing only the fields that apply.
+// Reads forms, and shows only the fields that apply.
 
 /**
+ * A field's trimmed value. It is empty for a hidden field and for an unchecked checkbox.
  * @param {HTMLFormElement} form
  * @param {string} name
  */
-export function text(form, name) {
+export function readText(form, name) {
   return String(new FormData(form).get(name) ?? "").trim();
 }
 
 /**
- * Undefined for a field that is empty or does not apply.
+ * A field's number, or undefined if the field is empty or hidden.
  * @param {HTMLFormElement} form
  * @param {string} name
  */
-export function number(form, name) {
-  const value = text(form, name);
+export function readNumber(form, name) {
+  const value = readText(form, name);
   return value === "" ? undefined : Number(value);
 }
 
 /**
- * Applies each `data-when="name=value"` or `"name!=value"`. Hidden fields are also disabled, so
- * that they are neither read nor validated.
+ * Shows each element with a `data-when="name=value"` or `"name!=value"` only while that condition
+ * holds. Hidden fields are also disabled, so that they are neither read nor validated.
  * @param {HTMLFormElement} form
  */
-export function showRelevant(form) {
+export function showRelevantFields(form) {
   for (const group of form.querySelectorAll("[data-when]")) {
-    const [name, test, value] = String(group.getAttribute("data-when")).split(/(!?=)/);
-    const applies = (text(form, name) === value) === (test === "=");
+    const [name, operator, value] = String(group.getAttribute("data-when")).split(/(!?=)/);
+    const isEqual = readText(form, name) === value;
+    const applies = operator === "=" ? isEqual : !isEqual;
     group.toggleAttribute("hidden", !applies);
     for (const input of group.querySelectorAll("input")) input.disabled = !applies;
   }
 }
 
 /**
+ * Runs `action` in place of the browser's submission of the form.
  * @param {HTMLFormElement} form
  * @param {() => void} action
  */
@@ -44,7 +47,8 @@ export function onSubmit(form, action) {
 }
 
 /**
- * Acts on each change and on submission, so one click may act twice: see `Output.isCurrent`.
+ * Runs `action` on each change and on submission. Editing a field and then clicking the submit
+ * button runs it twice, so callers use `Output.isCurrent` to skip the repeat.
  * @param {HTMLFormElement} form
  * @param {() => void} action
  */

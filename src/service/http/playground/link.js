@@ -1,4 +1,6 @@
-// A part's input in the address, as `#part?name=value&…`. A fragment never reaches a server.
+// Keeps a part's input in the page's address, so that it survives a reload and can be shared.
+//
+// The address ends in `#part?name=value&…`. That is a fragment, so it is never sent to a server.
 
 import { copyButton } from "./clipboard.js";
 import { byId, notice } from "./dom.js";
@@ -7,134 +9,170 @@ import { shorten } from "./format.js";
 /** @typedef {Record<string, string>} Fields */
 /** @typedef {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} Control */
 
-/** Mail and chat programs cut longer links. */
-export const MOST_LINK = 8000;
+/** Mail and chat programs truncate longer links. */
+export const MAX_LINK_LENGTH = 8000;
+/** The part that an address without a fragment shows. */
+export const DEFAULT_PART = "build";
+/** The most characters of a damaged link that an error message quotes. */
+const MAX_QUOTE_LENGTH = 40;
 
-const copy = copyButton("Copy link", () => location.href, "Copy it from the address bar");
-byId("site-links").prepend(copy);
-// A report on an address is out of date once the input changes.
-addEventListener("input", clearDamage);
+const copyLinkButton = copyButton({
+  label: "Copy link",
+  getText: () => location.href,
+  fallbackLabel: "Copy it from the address bar",
+});
+byId("site-links").prepend(copyLinkButton);
+// An error about the address is out of date once the user changes the input.
+addEventListener("input", clearLinkError);
 
-/** @param {string} fault */
-export function reportDamage(fault) {
-  byId("link-problem").replaceChildren(notice("This link is damaged: ", `${fault}.`));
+/** @param {string} reason */
+export function showLinkError(reason) {
+  byId("link-problem").replaceChildren(notice("This link is damaged: ", `${reason}.`));
 }
 
-export function clearDamage() {
+export function clearLinkError() {
   byId("link-problem").replaceChildren();
+}
+
+/**
+ * Quotes a piece of a link for an error message.
+ * @param {string} text
+ */
+export function quote(text) {
+  return `“${shorten(text, MAX_QUOTE_LENGTH)}”`;
+}
+
+/** Converts between the form of one part and the query in its link. */
+export class PartLink {
+  #part;
+  #controlsByName;
+  #defaults;
+  #extraPatterns;
+  /** @type {string | undefined} The query saved last, or undefined if the input fits no link. */
+  query = "";
+
+  /**
+   * @param {string} part
+   * @param {HTMLFormElement} form Its current values become the defaults, which links leave out.
+   * @param {Record<string, RegExp>} extraPatterns The valid values of fields that are not in the form.
+   */
+  constructor(part, form, extraPatterns = {}) {
+    const controls = /** @type {Control[]} */ ([...form.querySelectorAll("[name]")]);
+    this.#part = part;
+    this.#controlsByName = new Map(controls.map((control) => [control.name, control]));
+    this.#defaults = new Map(controls.map((control) => [control, readControl(control)]));
+    this.#extraPatterns = new Map(Object.entries(extraPatterns));
+  }
+
+  /** The form's fields that differ from their defaults. */
+  changedFields() {
+    /** @type {Fields} */
+    const fields = {};
+    for (const [control, defaultValue] of this.#defaults) {
+      const value = readControl(control);
+      if (value !== defaultValue) fields[control.name] = value;
+    }
+    return fields;
+  }
+
+  /**
+   * Fills the form from a link's query. If that is damaged, says so and restores the defaults.
+   * @param {string} query
+   * @returns {Fields} The link's fields, including the extra ones. Empty for a damaged link.
+   */
+  restore(query) {
+    this.#resetForm();
+    const error = this.#fillForm(query);
+    if (!error) return Object.fromEntries(new URLSearchParams(query));
+    this.#resetForm();
+    showLinkError(`${error}. The page shows its defaults instead`);
+    return {};
+  }
+
+  /**
+   * @param {Fields} fields
+   * @param {boolean} isComplete False if the fields lack some of the input, such as a large file.
+   */
+  save(fields, isComplete) {
+    const query = String(new URLSearchParams(fields));
+    this.query = isComplete && query.length <= MAX_LINK_LENGTH ? query : undefined;
+    this.updateAddress();
+  }
+
+  /** Puts the saved query into the address bar, if this part is the one on show. */
+  updateAddress() {
+    if (byId(`${this.#part}-part`).hidden) return;
+    const hasLink = this.query !== undefined;
+    byId("link-note").hidden = hasLink;
+    copyLinkButton.hidden = !hasLink;
+
+    const hash = this.query ? `#${this.#part}?${this.query}` : `#${this.#part}`;
+    if (hash === (location.hash || `#${DEFAULT_PART}`)) return;
+    try {
+      history.replaceState(null, "", hash);
+    } catch {
+      // Safari limits how often the address may change. The next update catches up.
+    }
+  }
+
+  #resetForm() {
+    for (const [control, value] of this.#defaults) writeControl(control, value);
+  }
+
+  /**
+   * @param {string} query
+   * @returns {string | undefined} What is wrong with the query, if anything.
+   */
+  #fillForm(query) {
+    try {
+      // URLSearchParams would silently accept a broken escape.
+      decodeURIComponent(query);
+    } catch {
+      return "it has a broken % escape, so it may have been cut short";
+    }
+    for (const [name, value] of new URLSearchParams(query)) {
+      const control = this.#controlsByName.get(name);
+      const pattern = this.#extraPatterns.get(name);
+      if (!control && !pattern) return `${quote(name)} is not a field of this page`;
+      if (control) writeControl(control, value);
+      const isValid = control ? hasAccepted(control, value) : pattern?.test(value);
+      if (!isValid) return `${name} cannot be ${quote(value)}`;
+    }
+    return undefined;
+  }
 }
 
 /**
  * @param {Control} control
  * @returns {control is HTMLInputElement & {type: "checkbox"}}
  */
-function isBox(control) {
+function isCheckbox(control) {
   return control.type === "checkbox";
 }
 
 /** @param {Control} control */
-function read(control) {
-  if (!isBox(control)) return control.value;
+function readControl(control) {
+  if (!isCheckbox(control)) return control.value;
   return control.checked ? "on" : "off";
 }
 
 /**
  * @param {Control} control
  * @param {string} value
- * @returns {boolean} Whether a person could have entered it.
  */
-function write(control, value) {
-  if (isBox(control)) control.checked = value === "on";
+function writeControl(control, value) {
+  if (isCheckbox(control)) control.checked = value === "on";
   else control.value = value;
-  // A text area takes any text, but changes its line ends.
-  return control.type === "textarea" || (read(control) === value && control.validity.valid);
 }
 
-export class Link {
-  #part;
-  #controls;
-  #defaults;
-  #extras;
-  /** @type {string | undefined} What was saved last; undefined if no link can hold it. */
-  query = "";
-
-  /**
-   * @param {string} part
-   * @param {HTMLFormElement} form What it holds now is the default, which links leave out.
-   * @param {Record<string, RegExp>} extras The fields that are not in the form.
-   */
-  constructor(part, form, extras = {}) {
-    const controls = /** @type {NodeListOf<Control>} */ (form.querySelectorAll("[name]"));
-    this.#part = part;
-    this.#controls = new Map([...controls].map((control) => [control.name, control]));
-    this.#defaults = new Map([...controls].map((control) => [control, read(control)]));
-    this.#extras = new Map(Object.entries(extras));
-  }
-
-  /** @returns {Fields} The form's fields that differ from their defaults. */
-  get fields() {
-    const changed = [...this.#defaults].filter(([control, value]) => read(control) !== value);
-    return Object.fromEntries(changed.map(([control]) => [control.name, read(control)]));
-  }
-
-  /**
-   * Fills the form from a link, or from the defaults if the link is damaged.
-   * @param {string} query
-   * @returns {Fields} The extras.
-   */
-  restore(query) {
-    this.#reset();
-    const fault = this.#fill(query);
-    if (!fault) return Object.fromEntries(new URLSearchParams(query));
-    this.#reset();
-    reportDamage(`${fault}. The page shows its defaults instead`);
-    return {};
-  }
-
-  /**
-   * @param {Fields} fields
-   * @param {boolean} isWhole False if some of the input is missing from them.
-   */
-  save(fields, isWhole = true) {
-    const query = String(new URLSearchParams(fields));
-    this.query = isWhole && query.length <= MOST_LINK ? query : undefined;
-    this.show();
-  }
-
-  /** Puts what was saved in the address, if this is the part on show. */
-  show() {
-    if (byId(`${this.#part}-part`).hidden) return;
-    byId("link-note").hidden = this.query !== undefined;
-    copy.hidden = this.query === undefined;
-    const hash = `#${this.#part}${this.query ? `?${this.query}` : ""}`;
-    try {
-      if (hash !== (location.hash || "#build")) history.replaceState(null, "", hash);
-    } catch {
-      // Safari refuses many changes in a short time. The next one catches up.
-    }
-  }
-
-  #reset() {
-    for (const [control, value] of this.#defaults) write(control, value);
-  }
-
-  /**
-   * @param {string} query
-   * @returns {string | undefined} What is wrong with it.
-   */
-  #fill(query) {
-    try {
-      // URLSearchParams would pass over this in silence.
-      decodeURIComponent(query);
-    } catch {
-      return "it has a broken % escape, so it may have been cut short";
-    }
-    for (const [name, value] of new URLSearchParams(query)) {
-      const [control, pattern] = [this.#controls.get(name), this.#extras.get(name)];
-      if (!control && !pattern) return `“${shorten(name, 40)}” is not a field of this page`;
-      const fits = control ? write(control, value) : pattern?.test(value);
-      if (!fits) return `${name} cannot be “${shorten(value, 40)}”`;
-    }
-    return undefined;
-  }
+/**
+ * Whether a value that was just written is one that a user could have entered. A control silently
+ * drops some others, such as an unknown option, so the value is read back.
+ * @param {Control} control
+ * @param {string} value
+ */
+function hasAccepted(control, value) {
+  // A text area accepts any text, but changes its line endings.
+  if (control.type === "textarea") return true;
+  return readControl(control) === value && control.validity.valid;
 }

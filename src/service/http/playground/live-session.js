@@ -1,83 +1,103 @@
 // One session on the server, and the calls that the page makes to it.
 
-import { discard, fetchJson, fetchText } from "./api.js";
+import { deleteInBackground, fetchJson, fetchText } from "./api.js";
 
-/** @import { Batch, Call, Key, Matchings, Report, Session, Share } from "./types.js" */
-/** @typedef {{shares: Share[], matchings: Matchings, report: Report, drawing: string}} State */
+/** @import { Batch, Call, Key, KeyState, Matchings, Report, Session, TitledCalls } from "./types.js" */
+
+/**
+ * @typedef {object} SessionState All that the page shows of a session at one time.
+ * @property {KeyState[]} keyStates By rank.
+ * @property {Matchings} matchings
+ * @property {Report} report
+ * @property {string} treeSvg
+ */
+
+/** The title of the call that creates a session. */
+export const OPEN_SESSION = "Open the session";
 
 export class LiveSession {
-  /** @type {Promise<unknown>} */
-  #queue = Promise.resolve();
   isClosed = false;
+  /** @type {Promise<unknown>} Resolves when all batches so far have ended, failed or not. */
+  #queue = Promise.resolve();
   #path;
-  #views;
-  #creation;
+  #openCall;
+  #readCalls;
   /** @type {Call | undefined} */
-  #lastBatch;
+  #lastBatchCall;
 
   /**
-   * @param {Call} creation The call that opened it.
+   * @param {Call} openCall The call that created the session.
    * @param {Session} settings That call's reply.
    */
-  constructor(creation, settings) {
+  constructor(openCall, settings) {
     const path = `/v1/sessions/${settings.id}`;
     this.settings = settings;
-    this.#creation = creation;
+    this.#openCall = openCall;
     this.#path = path;
-    this.#views = {
-      "Read p and q": { path: `${path}/distributions` },
-      "Read the matchings": { path: `${path}/tree`, query: { matchings: "true" } },
-      "Read the report": { path: `${path}/report` },
-      "Draw the tree": { path: `${path}/drawing`, query: { format: "svg" } },
+    this.#readCalls = {
+      distributions: { path: `${path}/distributions` },
+      tree: { path: `${path}/tree`, query: { matchings: "true" } },
+      report: { path: `${path}/report` },
+      drawing: { path: `${path}/drawing`, query: { format: "svg" } },
     };
   }
 
-  /** @returns {Record<string, Call>} By title, the latest action first. */
+  /** The calls to show as curl commands, with the user's latest action first. */
   get calls() {
-    const batch = this.#lastBatch && { "Send the requests": this.#lastBatch };
-    return { ...batch, "Open the session": this.#creation, ...this.#views };
+    /** @type {TitledCalls} */
+    const calls = {};
+    if (this.#lastBatchCall) calls["Send the requests"] = this.#lastBatchCall;
+    calls[OPEN_SESSION] = this.#openCall;
+    calls["Read p and q"] = this.#readCalls.distributions;
+    calls["Read the matchings"] = this.#readCalls.tree;
+    calls["Read the report"] = this.#readCalls.report;
+    calls["Draw the tree"] = this.#readCalls.drawing;
+    return calls;
   }
 
-  /** @returns {Promise<State>} */
-  async state() {
-    const [{ keys: shares }, { matchings }, report, drawing] = await Promise.all([
-      fetchJson(this.#views["Read p and q"]),
-      fetchJson(this.#views["Read the matchings"]),
-      fetchJson(this.#views["Read the report"]),
-      fetchText(this.#views["Draw the tree"]),
+  /** @returns {Promise<SessionState>} */
+  async fetchState() {
+    const [distributions, tree, report, treeSvg] = await Promise.all([
+      fetchJson(this.#readCalls.distributions),
+      fetchJson(this.#readCalls.tree),
+      fetchJson(this.#readCalls.report),
+      fetchText(this.#readCalls.drawing),
     ]);
-    return { shares, matchings, report, drawing };
+    return { keyStates: distributions.keys, matchings: tree.matchings, report, treeSvg };
   }
 
   /**
-   * Batches take turns, so that quick clicks are served, and shown, in order.
+   * Requests keys as one batch, and then reads the new state. Batches are queued, so that quick
+   * clicks are served in order, and each state belongs to its own batch.
    * @param {Key[]} keys
-   * @returns {Promise<{batch: Batch, state: State} | undefined>} Nothing once it is closed.
+   * @returns {Promise<{batch: Batch, state: SessionState} | undefined>} Undefined if the session
+   *   was closed before the batch's turn.
    */
   request(keys) {
-    const served = this.#queue.then(async () => {
-      if (this.isClosed) return undefined;
-      this.#lastBatch = {
-        path: `${this.#path}/requests`,
-        query: { trees: "none" },
-        json: { keys },
-      };
-      const batch = await fetchJson(this.#lastBatch);
-      return { batch, state: await this.state() };
-    });
+    const served = this.#queue.then(() => (this.isClosed ? undefined : this.#sendBatch(keys)));
+    // The caller handles a failure. It must not hold up later batches.
     this.#queue = served.catch(() => {});
     return served;
   }
 
-  /** Deletes it after the batch under way, whose calls would otherwise fail. */
+  /** Deletes the session once the batch in flight has ended, whose calls would otherwise fail. */
   close() {
     this.isClosed = true;
-    this.#queue.then(() => this.abandon());
+    this.#queue.then(() => this.closeNow());
   }
 
-  /** Deletes it at once, for a page that cannot wait. */
-  abandon() {
+  /** Deletes the session without waiting, for when the page is closing. */
+  closeNow() {
     this.isClosed = true;
-    discard(this.#path);
+    deleteInBackground(this.#path);
+  }
+
+  /** @param {Key[]} keys */
+  async #sendBatch(keys) {
+    const call = { path: `${this.#path}/requests`, query: { trees: "none" }, json: { keys } };
+    this.#lastBatchCall = call;
+    const batch = await fetchJson(call);
+    const state = await this.fetchState();
+    return { batch, state };
   }
 }

@@ -1,45 +1,66 @@
-// Shows the part that the address names, with the input that it holds.
+// The playground's entry point. It shows the part that the address names.
+//
+// The page has four parts, each a tab with a form and its results. A part's module exports its
+// `link`, and a `start` function that fills the form from a link and loads the results. The ids of
+// a part's elements begin with its name, as in `build-form`.
 
 import * as build from "./build.js";
 import * as compare from "./compare.js";
 import { byId, find } from "./dom.js";
-import { shorten } from "./format.js";
-import { clearDamage, reportDamage } from "./link.js";
+import { clearLinkError, DEFAULT_PART, quote, showLinkError } from "./link.js";
 import * as network from "./network.js";
 import * as session from "./session.js";
 
-const PARTS = new Map(Object.entries({ build, session, compare, network }));
+/** @import { PartLink } from "./link.js" */
 
-/** Parts start when first shown, so that a visit alone opens no session. */
-const started = new Set();
+/** @type {Record<string, {link: PartLink, start: (query: string) => void}>} */
+const PARTS = { build, session, compare, network };
+
+/**
+ * A part starts when it is first shown, so that merely visiting the page opens no session.
+ * @type {Set<string>}
+ */
+const startedParts = new Set();
+
+showAddress(location.href);
+// By the time this event fires, a reply may have put the old input back into `location`.
+addEventListener("hashchange", ({ newURL }) => showAddress(newURL));
 
 /** @param {string} address */
-function showPart(address) {
-  const [named, ...rest] = new URL(address).hash.slice(1).split("?");
-  const isKnown = PARTS.has(named);
-  const [shown, query] = isKnown ? [named, rest.join("?")] : ["build", ""];
-  clearDamage();
-  if (named && !isKnown) reportDamage(`the page has no part called “${shorten(named, 40)}”`);
-  for (const name of PARTS.keys()) {
-    byId(`${name}-part`).hidden = name !== shown;
-    find(`nav [href="#${name}"]`, HTMLElement).ariaCurrent = name === shown ? "page" : null;
+function showAddress(address) {
+  const [name, ...queryPieces] = new URL(address).hash.slice(1).split("?");
+  clearLinkError();
+  if (Object.hasOwn(PARTS, name)) {
+    showPart(name, queryPieces.join("?"));
+    return;
   }
-  // A session may start from the distribution.
-  if (shown === "session") enter("build", "");
-  enter(shown, query);
+  if (name) showLinkError(`the page has no part called ${quote(name)}`);
+  showPart(DEFAULT_PART, "");
+}
+
+/**
+ * @param {string} shownName
+ * @param {string} query
+ */
+function showPart(shownName, query) {
+  for (const name of Object.keys(PARTS)) {
+    const isShown = name === shownName;
+    byId(`${name}-part`).hidden = !isShown;
+    find(`nav [href="#${name}"]`, HTMLElement).ariaCurrent = isShown ? "page" : null;
+  }
+  // A session can start from the distribution in "Build a tree", so that part must have one.
+  if (shownName === "session") startOrResume("build", "");
+  startOrResume(shownName, query);
 }
 
 /**
  * @param {string} name
- * @param {string} query Without one, a part that has started keeps its input.
+ * @param {string} query If it is empty or unchanged, a part that has started keeps its state.
  */
-function enter(name, query) {
-  const { link, start } = PARTS.get(name) ?? build;
-  if (started.has(name) && (query === "" || query === link.query)) link.show();
+function startOrResume(name, query) {
+  const { link, start } = PARTS[name];
+  const keepsState = startedParts.has(name) && (query === "" || query === link.query);
+  if (keepsState) link.updateAddress();
   else start(query);
-  started.add(name);
+  startedParts.add(name);
 }
-
-showPart(location.href);
-// By the time of the event, a reply may have put the old input back into `location`.
-addEventListener("hashchange", ({ newURL }) => showPart(newURL));

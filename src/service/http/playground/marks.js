@@ -1,35 +1,40 @@
-// Marking keys in the figures, which name them by rank.
+// Marks keys in tables, charts and drawings, by toggling a CSS class on their elements.
+//
+// An element for one key has a `data-rank`. One for a folded subtree has a `data-first-rank` and a
+// `data-last-rank`.
 
 /**
- * Gives a class to some of the rows, the nodes, and the markers that keys are folded into.
+ * Sets a class on the elements whose range of ranks passes a test, and removes it from the others.
  * @param {HTMLElement} container
- * @param {string} name
- * @param {(first: number, last: number) => boolean} applies To an element for these ranks.
+ * @param {string} className
+ * @param {(firstRank: number, lastRank: number) => boolean} test
  */
-export function mark(container, name, applies) {
+export function markWhere(container, className, test) {
   for (const element of container.querySelectorAll("[data-rank], [data-first-rank]")) {
-    const [first, last] = ["data-first-rank", "data-last-rank"].map((attribute) =>
-      Number(element.getAttribute("data-rank") ?? element.getAttribute(attribute)),
-    );
-    element.classList.toggle(name, applies(first, last));
+    const rank = element.getAttribute("data-rank");
+    const firstRank = Number(rank ?? element.getAttribute("data-first-rank"));
+    const lastRank = Number(rank ?? element.getAttribute("data-last-rank"));
+    element.classList.toggle(className, test(firstRank, lastRank));
   }
 }
 
 /**
- * Marks all that stands for any of these keys.
+ * Sets a class on the elements that stand for any of these keys, and removes it from the others.
  * @param {HTMLElement} container
- * @param {string} name
- * @param {(number | undefined)[]} ranks
+ * @param {string} className
+ * @param {(number | undefined)[]} ranks Undefined ones are ignored.
  */
-export function markRanks(container, name, ...ranks) {
-  mark(container, name, (first, last) => ranks.some((rank = -1) => first <= rank && rank <= last));
+export function markRanks(container, className, ...ranks) {
+  markWhere(container, className, (first, last) =>
+    ranks.some((rank) => rank !== undefined && first <= rank && rank <= last),
+  );
 }
 
 /**
- * The rank of the key that an event happened on.
+ * The rank of the key that an event happened on, if any.
  * @param {Event} event
  */
-export function rankAt({ target }) {
+export function rankOfTarget({ target }) {
   const element = target instanceof Element ? target.closest("[data-rank]") : null;
   return element ? Number(element.getAttribute("data-rank")) : undefined;
 }

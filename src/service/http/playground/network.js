@@ -1,41 +1,45 @@
-// Part 4: from traffic between pairs to the settings of a few switches.
+// The part "Design a network": from the traffic between pairs of nodes to each switch's matching.
 
 import { byId, find, row, showStats, table } from "./dom.js";
-import { offerCsv } from "./download.js";
+import { addCsvDownload } from "./download.js";
 import { Drawing } from "./drawing.js";
 import { TRAFFIC } from "./examples.js";
-import { onEdit, text } from "./form.js";
-import { amount, count, reading, shorten } from "./format.js";
-import { Link } from "./link.js";
+import { onEdit, readText } from "./form.js";
+import { describeInput, formatCount, formatNumber, shorten } from "./format.js";
+import { PartLink } from "./link.js";
 import { Output } from "./output.js";
-import { Source } from "./source.js";
+import { DataSource } from "./source.js";
 
 /** @import { Network } from "./types.js" */
 
-/** A longer table stalls the page. The CSV file has it all. */
-const MOST_CELLS = 2000;
+/** A larger table would stall the page. The CSV file is always complete. */
+const MAX_TABLE_CELLS = 2000;
+const MAX_KEY_LENGTH = 24;
 
 const form = find("#network-form", HTMLFormElement);
 const output = new Output("network");
 const drawing = new Drawing(byId("network-drawing"));
-const source = new Source("network", {
+const source = new DataSource("network", {
   label: "A source and a destination in each row",
   overrides: ["from_column", "to_column", "weight_column"],
   examples: TRAFFIC,
   onChange: design,
 });
-export const link = new Link("network", form);
+export const link = new PartLink("network", form);
 
-/** @type {Network["matchings"]} */
-let switches = [];
+/** @type {Network["matchings"]} The links of each switch of the network on show. */
+let matchings = [];
 
 onEdit(form, design);
-offerCsv(byId("switches"), () => [
+addCsvDownload(byId("switches"), () => [
   ["switch", "from", "to"],
-  ...switches.flatMap((links, at) => links.map(({ from, to }) => [at + 1, from, to])),
+  ...matchings.flatMap((links, index) => links.map(({ from, to }) => [index + 1, from, to])),
 ]);
 
-/** @param {string} query */
+/**
+ * Fills the form from a link, and designs its network.
+ * @param {string} query
+ */
 export function start(query) {
   source.set("");
   link.restore(query);
@@ -44,53 +48,82 @@ export function start(query) {
 }
 
 function design() {
-  link.save(link.fields, source.isLinkable);
+  link.save(link.changedFields(), source.isLinkable);
   if (source.isEmpty) {
-    output.clear("Type or drop pairs, or pick an example.");
+    output.clear("Type or drop pairs of nodes, or pick an example.");
     return;
   }
-  const settings = ["switches", "effort", "seed"].map((name) => [name, text(form, name)]);
-  const call = source.call("/v1/networks/file", Object.fromEntries(settings));
-  output.loadDrawn("Design the network", call, show, (error) => source.offerOverrides(error));
+  const query = {
+    switches: readText(form, "switches"),
+    effort: readText(form, "effort"),
+    seed: readText(form, "seed"),
+  };
+  output.loadWithDrawing({
+    title: "Design the network",
+    call: source.call("/v1/networks/file", query),
+    show,
+    onError: (error) => source.offerOverrides(error),
+  });
 }
 
 /**
  * @param {Network} network
- * @param {string} picture
+ * @param {string} networkSvg
  */
-function show(network, picture) {
-  const { n, mean_hops, self_pairs, steps, input } = network;
-  const [least, cost, most] = [network.lower_bound, network.cost, network.oblivious_cost].map(Number);
-  output.warn(input);
-  showStats(byId("network-stats"), [
-    ["Nodes", amount(n), `with ${count(network.matchings.length, "link")} out of each`],
-    ["Lower bound", amount(least), "no fixed network costs less"],
-    ["Cost", amount(cost), `hops, or ${amount(mean_hops)} on average`],
-    ["Oblivious cost", amount(most), "on de Bruijn's network"],
-  ]);
-  const loops = self_pairs > 0 ? ` Left out: ${count(self_pairs, "pair")} from a node to itself.` : "";
-  byId("network-note").textContent = `${reading(input)}${loops} Searched ${count(steps, "step")}.`;
-
-  const share = most > least ? (cost - least) / (most - least) : 0;
-  find("#network-scale .tick", HTMLElement).style.left = `${100 * share}%`;
-  byId("network-verdict").textContent =
-    cost === least
-      ? "This network meets the lower bound, so it is optimal."
-      : `This network closes ${Math.floor(100 * (1 - share))}% of the gap between one that ignores the traffic and the bound.`;
-  drawing.show(picture);
-  switches = network.matchings;
-  showSwitches();
+function show(network, networkSvg) {
+  output.showWarnings(network.input);
+  showSummary(network);
+  drawing.show(networkSvg);
+  matchings = network.matchings;
+  showMatchingsTable();
 }
 
-function showSwitches() {
-  const heads = switches.map((links) => new Map(links.map(({ from, to }) => [from, to])));
-  const nodes = [...heads[0].keys()];
-  const rows = nodes.slice(0, MOST_CELLS / heads.length).map((node) => {
-    const keys = [node, ...heads.map((links) => links.get(node) ?? "")];
-    return row(keys.map((key) => shorten(key, 24)));
+/** @param {Network} network */
+function showSummary(network) {
+  const { n, mean_hops, self_pairs, steps, input } = network;
+  const lowerBound = Number(network.lower_bound);
+  const cost = Number(network.cost);
+  const obliviousCost = Number(network.oblivious_cost);
+  const linksPerNode = formatCount(network.matchings.length, "link");
+  showStats(byId("network-stats"), [
+    { name: "Nodes", value: n, remark: `with ${linksPerNode} out of each` },
+    { name: "Lower bound", value: lowerBound, remark: "no fixed network costs less" },
+    { name: "Cost", value: cost, remark: `hops in all, ${formatNumber(mean_hops)} on average` },
+    { name: "Oblivious cost", value: obliviousCost, remark: "on the de Bruijn network" },
+  ]);
+
+  const notes = [describeInput(input)];
+  if (self_pairs > 0) notes.push(`Ignored ${formatCount(self_pairs, "pair")} from a node to itself.`);
+  notes.push(`The search took ${formatCount(steps, "step")}.`);
+  byId("network-note").textContent = notes.join(" ");
+
+  // The gauge runs from 0 at the lower bound to 1 at the oblivious cost.
+  const range = obliviousCost - lowerBound;
+  const position = range > 0 ? (cost - lowerBound) / range : 0;
+  const percentClosed = Math.floor(100 * (1 - position));
+  find("#network-scale .tick", HTMLElement).style.left = `${100 * position}%`;
+  byId("network-verdict").textContent =
+    cost === lowerBound
+      ? "This network meets the lower bound, so it is optimal."
+      : `This network closes ${percentClosed}% of the gap between the lower bound and an ` +
+        "oblivious network, which ignores the traffic.";
+}
+
+/** Shows a row for each node, with its destination under each switch. */
+function showMatchingsTable() {
+  const destinations = matchings.map((links) => new Map(links.map(({ from, to }) => [from, to])));
+  const nodes = [...destinations[0].keys()];
+  const maxRows = Math.floor(MAX_TABLE_CELLS / matchings.length);
+  const rows = nodes.slice(0, maxRows).map((node) => {
+    const keys = [node, ...destinations.map((bySource) => bySource.get(node) ?? "")];
+    return row(keys.map((key) => shorten(key, MAX_KEY_LENGTH)));
   });
-  const cut = rows.length < nodes.length ? ` The first ${rows.length} nodes; the CSV has all.` : "";
-  byId("switches-note").textContent = `Where each switch sends each node's link.${cut}`;
-  const headings = ["From", ...heads.map((_, at) => `Switch ${at + 1}`)];
+  const headings = ["From", ...matchings.map((_, index) => `Switch ${index + 1}`)];
   byId("switches").replaceChildren(table(headings, rows));
+
+  let note = "The node that each node links to, through each switch.";
+  if (rows.length < nodes.length) {
+    note += ` Only the first ${rows.length} nodes are shown; the CSV file has all.`;
+  }
+  byId("switches-note").textContent = note;
 }

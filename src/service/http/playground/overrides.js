@@ -1,14 +1,24 @@
-// Fields for the file reader's overrides.
+// Form fields for the query parameters that override what the server detects about a file.
 
 import { html } from "./dom.js";
 
-/** Those that every file route takes. */
-const COMMON = [
-  ...["header", "delimiter", "decimal", "encoding"],
-  ...["key_type", "key_order", "input_format", "skip_bad_lines"],
+/** The overrides that every file route takes. */
+const COMMON_OVERRIDES = [
+  "header",
+  "delimiter",
+  "decimal",
+  "encoding",
+  "key_type",
+  "key_order",
+  "input_format",
+  "skip_bad_lines",
 ];
 
-/** @type {Record<string, string[]>} The first choice stands for no override. Others take text. */
+/**
+ * The overrides that take one of a few values. The first is the default, and is not sent. All other
+ * overrides take free text.
+ * @type {Record<string, string[]>}
+ */
 const CHOICES = {
   header: ["detect", "true", "false"],
   total_row: ["detect", "true", "false"],
@@ -20,17 +30,19 @@ const CHOICES = {
   input_format: ["detect", "text", "list", "json", "json_lines", "oracle_general"],
 };
 
-/** @param {string} name */
-function field(name) {
-  if (name in CHOICES) {
-    const options = CHOICES[name].map((choice, at) => new Option(choice, at === 0 ? "" : choice));
-    return html("select", { name }, ...options);
-  }
-  const suggestions = name === "delimiter" ? { list: "delimiters" } : undefined;
-  return html("input", { name, placeholder: "detect", autocapitalize: "off", ...suggestions });
+/** @param {string[]} routeOverrides The route's own overrides, which come before the common ones. */
+export function overrideFields(routeOverrides) {
+  return [...routeOverrides, ...COMMON_OVERRIDES].map(overrideField);
 }
 
-/** @param {string[]} own The route's overrides, besides the common ones. */
-export function overrideFields(own) {
-  return [...own, ...COMMON].map(field);
+/** @param {string} name */
+function overrideField(name) {
+  if (name in CHOICES) {
+    const [defaultChoice, ...otherChoices] = CHOICES[name];
+    const options = otherChoices.map((choice) => new Option(choice, choice));
+    return html("select", { name }, new Option(defaultChoice, ""), ...options);
+  }
+  const input = html("input", { name, placeholder: "detect", autocapitalize: "off" });
+  if (name === "delimiter") input.setAttribute("list", "delimiters");
+  return input;
 }

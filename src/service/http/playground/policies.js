@@ -1,7 +1,7 @@
-// The policies, by their names in the API.
+// The label that the page shows for each policy, by the policy's name in the API.
 
 /** @type {Record<string, string>} */
-export const POLICIES = {
+export const POLICY_LABELS = {
   abst: "A-BST",
   auto: "Auto",
   cost_aware: "Cost-aware",

@@ -1,177 +1,205 @@
-// Shows a session's state, and remembers what the server does not: its past.
+// Shows a session. The server knows only its present state, so the view keeps its history.
 
 import { byId, row, showStats, table } from "./dom.js";
-import { offerCsv } from "./download.js";
+import { addCsvDownload } from "./download.js";
 import { Drawing } from "./drawing.js";
-import { amount, count, probability, shorten } from "./format.js";
+import { formatCount, formatNumber, formatProbability, shorten } from "./format.js";
 import { stringify } from "./json.js";
 import { markRanks } from "./marks.js";
 import { showMatchings } from "./matchings.js";
-import { POLICIES } from "./policies.js";
-import { resetShares, showShares } from "./shares.js";
+import { POLICY_LABELS } from "./policies.js";
+import { createKeyTable, updateKeyTable } from "./session-keys.js";
 import { Stepper } from "./stepper.js";
 
-/** @import { State } from "./live-session.js" */
-/** @import { Batch, Matchings, Rebuild, Report, Session, Share } from "./types.js" */
+/** @import { SessionState } from "./live-session.js" */
+/** @import { Batch, KeyState, Matchings, Rebuild, Report, Session } from "./types.js" */
+
 /**
- * @typedef {object} Frame The session after one batch.
- * @property {State} state
- * @property {string} event
- * @property {Rebuild[]} rebuilds Newest first.
- * @property {Matchings} earlier The matchings before their latest change.
- * @property {string} [before] The drawing before the batch, if that changed the tree.
- * @property {number} [requested] The last rank in the batch.
+ * @typedef {object} Frame One step of the history: the session when new, or after a batch.
+ * @property {SessionState} state
+ * @property {string} narration
+ * @property {Rebuild[]} rebuilds The latest ones up to this step, newest first.
+ * @property {Matchings} previousMatchings The matchings before their latest change.
+ * @property {string} [previousTreeSvg] The tree before the batch, if the batch changed it.
+ * @property {number} [requestedRank] The last request of the batch.
  */
 
-const MOST_REBUILDS = 50;
-const MOST_FRAMES = 500;
+/** Limits on the history, since a workload can play for ever. */
+const MAX_REBUILDS = 50;
+const MAX_FRAMES = 500;
+
+const MAX_KEY_LENGTH_IN_SENTENCE = 24;
+const MAX_KEY_LENGTH_IN_TABLE = 16;
 
 export class SessionView {
   #tree = new Drawing(byId("session-tree"));
-  #before = new Drawing(byId("tree-before"));
-  #stepper = new Stepper(byId("session-stepper"), (at) => this.#show(at));
-  /** @type {Frame[]} */
+  #previousTree = new Drawing(byId("tree-before"));
+  #stepper = new Stepper(byId("session-stepper"), (index) => {
+    this.#showFrame(index);
+    return this.#caption(index);
+  });
+  /** @type {Frame[]} Oldest first. */
   #frames = [];
   #alpha = 0;
 
   constructor() {
-    offerCsv(byId("rebuilds"), () => [
-      ["request", "key", "p", "q", "changed"],
-      ...this.#frames[this.#stepper.at].rebuilds.map(({ time, key, p, q, changed }) => {
-        return [time, key, p, q, changed];
-      }),
-    ]);
+    addCsvDownload(byId("rebuilds"), () => {
+      const { rebuilds } = this.#frames[this.#stepper.current];
+      const rows = rebuilds.map(({ time, key, p, q, changed }) => [time, key, p, q, changed]);
+      return [["request", "key", "p", "q", "changed"], ...rows];
+    });
   }
 
+  /** The session's keys, by rank. */
   get keys() {
-    return this.#frames[0].state.shares.map(({ key }) => key);
+    return this.#frames[0].state.keyStates.map(({ key }) => key);
   }
 
   /**
+   * Starts the history of a new session.
    * @param {Session} settings
-   * @param {State} state
-   * @param {string} origin Where its keys came from.
+   * @param {SessionState} state
+   * @param {string} originNote Says where its keys and counts came from.
    */
-  reset(settings, state, origin) {
-    const event = "Click a key to request it, or play a workload.";
+  reset(settings, state, originNote) {
+    const narration = "Click a key to request it, or play a workload.";
     this.#alpha = settings.alpha;
-    this.#frames = [{ state, event, rebuilds: [], earlier: state.matchings }];
-    byId("session-note").textContent = `${describe(settings)} ${origin}`;
-    resetShares(state.shares);
-    this.#stepper.go(0, 0);
+    this.#frames = [{ state, narration, rebuilds: [], previousMatchings: state.matchings }];
+    byId("session-note").textContent = `${describeSettings(settings)} ${originNote}`;
+    createKeyTable(state.keyStates);
+    this.#stepper.goTo(0, 0);
   }
 
   /**
-   * @param {number[]} ranks What was requested.
+   * Adds a batch to the history, and shows it.
+   * @param {number[]} ranks The batch's requests.
    * @param {Batch} batch
-   * @param {State} state
+   * @param {SessionState} state The state after it.
    */
-  update(ranks, batch, state) {
-    const requested = ranks[ranks.length - 1];
-    const last = this.#frames[this.#frames.length - 1];
-    const isChanged = stringify(state.matchings) !== stringify(last.state.matchings);
+  addBatch(ranks, batch, state) {
+    const requestedRank = ranks[ranks.length - 1];
+    const previous = this.#lastFrame;
+    const treeChanged = stringify(state.matchings) !== stringify(previous.state.matchings);
     this.#frames.push({
       state,
-      requested,
-      event: narrate(batch, state.shares[requested], this.#alpha),
-      rebuilds: [...batch.rebuilds.toReversed(), ...last.rebuilds].slice(0, MOST_REBUILDS),
-      earlier: isChanged ? last.state.matchings : last.earlier,
-      before: isChanged ? last.state.drawing : undefined,
+      requestedRank,
+      narration: narrate(batch, state.keyStates[requestedRank], this.#alpha),
+      rebuilds: [...batch.rebuilds.toReversed(), ...previous.rebuilds].slice(0, MAX_REBUILDS),
+      previousMatchings: treeChanged ? previous.state.matchings : previous.previousMatchings,
+      previousTreeSvg: treeChanged ? previous.state.treeSvg : undefined,
     });
-    if (this.#frames.length > MOST_FRAMES) this.#frames.shift();
-    this.#stepper.go(Infinity, this.#frames.length - 1);
+    if (this.#frames.length > MAX_FRAMES) this.#frames.shift();
+    const lastIndex = this.#frames.length - 1;
+    this.#stepper.goTo(lastIndex, lastIndex);
   }
 
-  /** @param {string} introduction What to say at the first step. */
-  rewind(introduction) {
-    this.#frames[0].event = introduction;
-    this.#stepper.go(0);
+  /**
+   * Goes back to the first step.
+   * @param {string} narration What to say there.
+   */
+  rewind(narration) {
+    this.#frames[0].narration = narration;
+    this.#stepper.goTo(0);
   }
 
-  /** @param {number} at */
-  #show(at) {
-    const { state, event, rebuilds, earlier, before, requested } = this.#frames[at];
-    byId("session-event").textContent = event;
+  get #lastFrame() {
+    return this.#frames[this.#frames.length - 1];
+  }
+
+  /** @param {number} index */
+  #showFrame(index) {
+    const frame = this.#frames[index];
+    const { state, previousTreeSvg } = frame;
+    byId("session-event").textContent = frame.narration;
     showTotals(state.report);
-    showShares(state.shares);
-    byId("before-pane").hidden = !before;
-    byId("tree-title").textContent = before ? "After" : "Search tree";
-    if (before) this.#before.show(before, { keepZoom: true });
-    this.#tree.show(state.drawing, { keepZoom: at > 0 });
-    showMatchings(this.keys, state.matchings, earlier);
-    showRebuilds(rebuilds);
-    markRanks(byId("session-results"), "marked", requested);
-    const [time, end] = [at, -1].map((place) => this.#frames.at(place)?.state.report.totals.requests);
-    return `After ${amount(time ?? 0)} of ${count(end ?? 0, "request")}`;
+    updateKeyTable(state.keyStates);
+    byId("before-pane").hidden = !previousTreeSvg;
+    byId("tree-title").textContent = previousTreeSvg ? "After" : "Search tree";
+    if (previousTreeSvg) this.#previousTree.show(previousTreeSvg, { keepZoom: true });
+    this.#tree.show(state.treeSvg, { keepZoom: index > 0 });
+    showMatchings(this.keys, state.matchings, frame.previousMatchings);
+    showRebuilds(frame.rebuilds);
+    markRanks(byId("session-results"), "marked", frame.requestedRank);
+  }
+
+  /** @param {number} index */
+  #caption(index) {
+    const requestsSoFar = this.#frames[index].state.report.totals.requests;
+    const allRequests = this.#lastFrame.state.report.totals.requests;
+    return `After ${formatNumber(requestsSoFar)} of ${formatCount(allRequests, "request")}`;
   }
 }
 
 /** @param {Session} settings */
-function describe({ n, policy, alpha, smoothing, window }) {
-  const facts = [
-    `${POLICIES[policy]} on ${count(n, "key")}`,
-    `α = ${alpha}`,
-    smoothing !== null && `smoothing ${smoothing}`,
-    window !== null && `a window of ${amount(window)}`,
-  ];
-  return `${facts.filter(Boolean).join(", ")}.`;
+function describeSettings({ n, policy, alpha, smoothing, window }) {
+  const facts = [`${POLICY_LABELS[policy]} on ${formatCount(n, "key")}`, `α = ${alpha}`];
+  if (smoothing !== null) facts.push(`smoothing ${smoothing}`);
+  if (window !== null) facts.push(`a window of ${formatNumber(window)}`);
+  return `${facts.join(", ")}.`;
 }
 
 /**
+ * Sums up a batch of several requests, or explains what happened to a single one.
  * @param {Batch} batch
- * @param {Share} share Of the last key requested.
+ * @param {KeyState} keyState Of the last key requested, after the batch.
  * @param {number} alpha
  */
-function narrate({ depths, rebuilds }, share, alpha) {
+function narrate({ depths, rebuilds }, keyState, alpha) {
   if (depths.length > 1) {
-    const mean = amount(depths.reduce((sum, depth) => sum + depth) / depths.length);
-    return `${depths.length} requests at a mean depth of ${mean}, with ${count(rebuilds.length, "rebuild")}.`;
+    const meanDepth = formatNumber(depths.reduce((sum, depth) => sum + depth) / depths.length);
+    const rebuildCount = formatCount(rebuilds.length, "rebuild");
+    return `${depths.length} requests at a mean depth of ${meanDepth}, with ${rebuildCount}.`;
   }
+  const depth = depths[0];
   const rebuild = rebuilds.at(0);
-  const { p, q = 0 } = rebuild ?? share;
-  const [key, price] = [`Key ${shorten(share.key, 24)}`, `at a cost of α = ${alpha}`];
+  const key = `Key ${shorten(keyState.key, MAX_KEY_LENGTH_IN_SENTENCE)}`;
+  const cost = `at a cost of α = ${alpha}`;
+  // A rebuild replaces p, so the values that triggered it are only in the rebuild's own record.
+  const { p, q = 0 } = rebuild ?? keyState;
+
   if (p === undefined) {
-    // Every policy but A-BST serves first.
-    const outcome = rebuild?.changed ? `Then the tree changed, ${price}` : "The tree stays";
-    return `${key}: served at depth ${depths[0]}. ${outcome}.`;
+    // Only A-BST has a p. The other policies serve a request first, and adjust the tree afterwards.
+    const outcome = rebuild?.changed ? `Then the tree changed, ${cost}` : "The tree stays";
+    return `${key}: served at depth ${depth}. ${outcome}.`;
   }
-  const test = `p = ${probability(p)} ${rebuild ? "<" : "≥"} q/2 = ${probability(q / 2)}`;
-  const rebuilt = `the tree was rebuilt, ${rebuild?.changed ? price : "into the same shape"}`;
-  return `${key}: ${test}, so ${rebuild ? rebuilt : "the tree stays"}. Served at depth ${depths[0]}.`;
+  const rule = `p = ${formatProbability(p)} ${rebuild ? "<" : "≥"} q/2 = ${formatProbability(q / 2)}`;
+  let outcome = "the tree stays";
+  if (rebuild) outcome = `the tree was rebuilt, ${rebuild.changed ? cost : "into the same shape"}`;
+  return `${key}: ${rule}, so ${outcome}. Served at depth ${depth}.`;
 }
 
 /** @param {Report} report */
 function showTotals({ totals, static_cost, ratio, theorem }) {
-  const bound = theorem.applies
-    ? `the theorem's bound: ${amount(Math.floor(theorem.cost_bound))}`
+  const rebuilds = formatCount(totals.rebuilds, "rebuild");
+  const changes = formatCount(totals.reconfigurations, "change");
+  const totalRemark = theorem.applies
+    ? `the theorem's bound: ${formatNumber(Math.floor(theorem.cost_bound))}`
     : "access and adjustment";
+  const staticRemark = ratio === null ? "in hindsight" : `ratio ${formatNumber(ratio)}`;
   showStats(byId("session-stats"), [
-    ["Requests", amount(totals.requests), `with ${count(totals.rebuilds, "rebuild")}`],
-    ["Access cost", amount(totals.access_cost), "the sum of the depths"],
-    [
-      "Adjustment cost",
-      amount(totals.adjustment_cost),
-      `α × ${count(totals.reconfigurations, "change")}`,
-    ],
-    ["Total cost", amount(totals.total_cost), bound],
-    [
-      "Best static tree",
-      amount(static_cost),
-      ratio === null ? "in hindsight" : `ratio ${amount(ratio)}`,
-    ],
+    { name: "Requests", value: totals.requests, remark: `with ${rebuilds}` },
+    { name: "Access cost", value: totals.access_cost, remark: "the sum of the depths" },
+    { name: "Adjustment cost", value: totals.adjustment_cost, remark: `α × ${changes}` },
+    { name: "Total cost", value: totals.total_cost, remark: totalRemark },
+    { name: "Best static tree", value: static_cost, remark: staticRemark },
   ]);
 }
 
 /** @param {Rebuild[]} rebuilds */
 function showRebuilds(rebuilds) {
-  const rows = rebuilds.map(({ time, key, p, q = 0, changed }) => {
-    const test = p === undefined ? ["–", "–"] : [probability(p), probability(q / 2)];
-    return row([amount(time), shorten(key, 16), ...test, changed ? "changed" : "the same"]);
-  });
+  const rows = rebuilds.map(({ time, key, p, q = 0, changed }) =>
+    row([
+      formatNumber(time),
+      shorten(key, MAX_KEY_LENGTH_IN_TABLE),
+      p === undefined ? "–" : formatProbability(p),
+      p === undefined ? "–" : formatProbability(q / 2),
+      changed ? "changed" : "the same",
+    ]),
+  );
   const isEmpty = rows.length === 0;
   byId("rebuilds-note").textContent = isEmpty
     ? "None yet."
-    : `Newest first, up to ${MOST_REBUILDS}. Only one that changes the tree costs α.`;
+    : `Newest first, up to ${MAX_REBUILDS}. A rebuild costs α only if it changes the tree.`;
   byId("rebuilds").hidden = isEmpty;
   byId("rebuilds").replaceChildren(table(["Request", "Key", "p", "q/2", "Tree"], rows));
 }

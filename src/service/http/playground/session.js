@@ -1,26 +1,43 @@
-// Part 2: a live session. The page holds one at a time, and deletes those that it is done with.
+// The part "Watch it adapt": a live session on the server.
+//
+// The page has one session at a time, and deletes it when another replaces it or the page closes.
+// A link holds the form and the requests so far, and opening it replays them in a new session.
 
 import { fetchJson, Problem } from "./api.js";
 import * as build from "./build.js";
 import { byId, find } from "./dom.js";
-import { number, onSubmit, showRelevant, text } from "./form.js";
-import { amount } from "./format.js";
-import { Link, MOST_LINK, reportDamage } from "./link.js";
-import { LiveSession } from "./live-session.js";
-import { rankAt } from "./marks.js";
+import { onSubmit, readNumber, readText, showRelevantFields } from "./form.js";
+import { formatNumber } from "./format.js";
+import { MAX_LINK_LENGTH, PartLink, showLinkError } from "./link.js";
+import { LiveSession, OPEN_SESSION } from "./live-session.js";
+import { rankOfTarget } from "./marks.js";
 import { Output } from "./output.js";
 import { Player } from "./player.js";
-import { POLICIES } from "./policies.js";
+import { POLICY_LABELS } from "./policies.js";
 import { SessionView } from "./session-view.js";
 
 /** @import { Fields } from "./link.js" */
-/** @import { Call } from "./types.js" */
+/** @import { Call, TitledCalls } from "./types.js" */
 
-/** As many keys as can be watched at once. */
-const MOST_KEYS = 64;
+/**
+ * @typedef {object} CurrentSession
+ * @property {LiveSession} session
+ * @property {Fields | undefined} linkFields The input that opened it, if that fits in a link.
+ * @property {number[]} requestedRanks
+ */
+
+/**
+ * @typedef {object} StartingPoint The keys and the counts that a session starts with.
+ * @property {object} fields The fields for them in the call that opens the session.
+ * @property {string} originNote Tells the user where they came from.
+ */
+
+/** More keys than this cannot be watched at once. */
+const MAX_KEYS = 64;
+/** Example A's weights, times ten. */
 const EXAMPLE_COUNTS = [1, 2, 4, 2, 1];
-/** How many of a link's last requests become steps. Those before go in one batch. */
-const MOST_REPLAYED = 20;
+/** This many of a link's last requests are replayed as a step each. The others go in one batch. */
+const MAX_REPLAYED_STEPS = 20;
 
 const form = find("#session-form", HTMLFormElement);
 const output = new Output("session");
@@ -28,25 +45,26 @@ const player = new Player(request);
 const view = new SessionView();
 
 find("[name=policy]", HTMLSelectElement, form).append(
-  ...Object.entries(POLICIES).map(([name, label]) => new Option(label, name)),
+  ...Object.entries(POLICY_LABELS).map(([name, label]) => new Option(label, name)),
 );
-/** `played` has the requests, as ranks from 1; `distribution` is the link of the first part. */
-export const link = new Link("session", form, { played: /^\d+(\.\d+)*$/, distribution: /^/ });
+export const link = new PartLink("session", form, {
+  // The requests so far, as ranks counted from 1, such as "1.1.3".
+  played: /^\d+(\.\d+)*$/,
+  // The query of "Build a tree". Any text passes here, since that part validates it.
+  distribution: /^/,
+});
 
-/**
- * @type {{session: LiveSession, fields?: Fields, played: number[]} | undefined} With the fields
- *   that opened it, if a link can hold them.
- */
+/** @type {CurrentSession | undefined} */
 let current;
 
-form.addEventListener("change", () => showRelevant(form));
-onSubmit(form, open);
-byId("example-b").addEventListener("click", showExample);
+form.addEventListener("change", () => showRelevantFields(form));
+onSubmit(form, openSession);
+byId("example-b").addEventListener("click", showExampleB);
 byId("session-results").addEventListener("click", (event) => {
-  const rank = rankAt(event);
+  const rank = rankOfTarget(event);
   if (rank !== undefined) request([rank]);
 });
-// Or the next batch would take the view away from the step that was asked for.
+// Stepping through the history pauses the player, whose next batch would jump back to the end.
 for (const type of ["click", "input", "keydown"]) {
   byId("session-stepper").addEventListener(type, () => player.pause());
 }
@@ -54,129 +72,163 @@ addEventListener("hashchange", () => player.pause());
 addEventListener("pagehide", () => {
   player.pause();
   output.cancel();
-  current?.session.abandon();
+  current?.session.closeNow();
 });
-// The back button can restore the page, but not its session.
-addEventListener("pageshow", ({ persisted }) => persisted && current && start(link.query ?? ""));
+// The back button can restore the page from the browser's cache, after its session was deleted.
+addEventListener("pageshow", ({ persisted }) => {
+  if (persisted && current) start(link.query ?? "");
+});
 
-/** @param {string} query */
+/**
+ * Fills the form from a link, opens its session, and replays its requests.
+ * @param {string} query
+ */
 export async function start(query) {
   const { played, distribution } = link.restore(query);
   if (distribution !== undefined) build.start(distribution);
-  const session = await open();
+  const session = await openSession();
   if (!session || !played) return;
-  const ranks = played.split(".").map((place) => Number(place) - 1);
+
+  const ranks = played.split(".").map((number) => Number(number) - 1);
   if (ranks.some((rank) => rank < 0 || rank >= session.settings.n)) {
-    reportDamage("it requests a key that the session lacks, so no request was sent");
+    showLinkError("it requests a key that the session does not have, so no request was sent");
     return;
   }
-  const early = ranks.splice(0, ranks.length - MOST_REPLAYED);
-  if (early.length > 0) request(early);
-  for (const rank of ranks) request([rank]);
+  const batchSize = Math.max(0, ranks.length - MAX_REPLAYED_STEPS);
+  if (batchSize > 0) request(ranks.slice(0, batchSize));
+  for (const rank of ranks.slice(batchSize)) request([rank]);
 }
 
-function save() {
-  const { fields, played = [] } = current ?? {};
-  const requests = played.length > 0 && { played: played.map((rank) => rank + 1).join(".") };
-  link.save({ ...fields, ...requests }, fields !== undefined);
+/** @param {CurrentSession} currentSession */
+function saveLink({ linkFields, requestedRanks }) {
+  const fields = { ...linkFields };
+  if (requestedRanks.length > 0) fields.played = requestedRanks.map((rank) => rank + 1).join(".");
+  link.save(fields, linkFields !== undefined);
 }
 
-/** @returns {Fields | undefined} What opens the form's session, if a link can hold it. */
-function linkFields() {
-  if (text(form, "start") !== "distribution") return link.fields;
+/** @returns {Fields | undefined} The input that the form stands for, if it fits in a link. */
+function readLinkFields() {
+  if (readText(form, "start") !== "distribution") return link.changedFields();
   const distribution = build.link.query;
-  return distribution === undefined ? undefined : { ...link.fields, distribution };
+  return distribution === undefined ? undefined : { ...link.changedFields(), distribution };
 }
 
-/** The keys and counts to start from, and a sentence about them. */
-async function startingPoint() {
-  const start = text(form, "start");
-  if (start === "blank") return { fields: { n: number(form, "n") }, origin: "" };
-  if (start === "example") {
-    const fields = { n: EXAMPLE_COUNTS.length, initial_counts: EXAMPLE_COUNTS };
-    return { fields, origin: "The first counts are Example A's weights, times ten." };
+/** @returns {Promise<StartingPoint>} */
+async function readStartingPoint() {
+  switch (readText(form, "start")) {
+    case "blank":
+      return { fields: { n: readNumber(form, "n") }, originNote: "" };
+    case "example":
+      return {
+        fields: { n: EXAMPLE_COUNTS.length, initial_counts: EXAMPLE_COUNTS },
+        originNote: "The initial counts are Example A's weights, times ten.",
+      };
+    default:
+      return startingPointFromDistribution(readNumber(form, "worth") ?? 0);
   }
-  const worth = number(form, "worth") ?? 0;
-  const symbols = await build.currentDistribution();
-  if (!symbols) throw new Problem({ detail: "“Build a tree” holds no keys with valid weights" });
-  const kept =
-    symbols.length > MOST_KEYS
-      ? symbols.toSorted((a, b) => b.probability - a.probability).slice(0, MOST_KEYS)
-      : symbols;
-  const total = kept.reduce((sum, { probability }) => sum + probability, 0);
-  const fields = {
-    keys: kept.map(({ key }) => key),
-    initial_counts: kept.map(({ probability }) => Math.round((worth * probability) / total)),
-  };
-  const part =
-    kept === symbols ? "keys" : `${MOST_KEYS} heaviest of the ${amount(symbols.length)} keys`;
-  return { fields, origin: `These are the ${part} of your distribution, with rounded counts.` };
 }
 
-/** @returns {Promise<LiveSession | undefined>} Nothing if it was refused or overtaken. */
-async function open() {
-  player.pause();
-  showRelevant(form);
-  const linked = linkFields();
-  /** @type {Call} */
-  const creation = { path: "/v1/sessions", json: {} };
-  const settings = {
-    policy: text(form, "policy"),
-    alpha: number(form, "alpha"),
-    smoothing: number(form, "smoothing"),
-    window: number(form, "window"),
+/**
+ * Takes the heaviest keys of "Build a tree", and scales their probabilities to counts.
+ * @param {number} totalCount What the counts add up to before rounding.
+ * @returns {Promise<StartingPoint>}
+ */
+async function startingPointFromDistribution(totalCount) {
+  const symbols = await build.currentDistribution();
+  if (!symbols) {
+    throw new Problem({ detail: "first enter keys with valid weights under “Build a tree”" });
+  }
+  let kept = symbols;
+  let description = "keys";
+  if (symbols.length > MAX_KEYS) {
+    kept = symbols.toSorted((a, b) => b.probability - a.probability).slice(0, MAX_KEYS);
+    description = `${MAX_KEYS} heaviest of the ${formatNumber(symbols.length)} keys`;
+  }
+  const keptProbability = kept.reduce((sum, { probability }) => sum + probability, 0);
+  const counts = kept.map(({ probability }) => (totalCount * probability) / keptProbability);
+  return {
+    fields: { keys: kept.map(({ key }) => key), initial_counts: counts.map(Math.round) },
+    originNote: `These are the ${description} of your distribution, with rounded counts.`,
   };
-  /** @type {Record<string, Call>} */
-  const calls = { "Open the session": creation };
+}
+
+/**
+ * Opens the form's session. The current one is replaced only if that succeeds.
+ * @returns {Promise<LiveSession | undefined>} Undefined if it failed, or a later call superseded it.
+ */
+async function openSession() {
+  player.pause();
+  showRelevantFields(form);
+  const linkFields = readLinkFields();
+  const settings = {
+    policy: readText(form, "policy"),
+    alpha: readNumber(form, "alpha"),
+    smoothing: readNumber(form, "smoothing"),
+    window: readNumber(form, "window"),
+  };
+  /** @type {Call} Its body is filled in once the starting point is known. */
+  const openCall = { path: "/v1/sessions", json: {} };
+  /** @type {TitledCalls} */
+  const calls = { [OPEN_SESSION]: openCall };
   /** @type {LiveSession | undefined} */
-  let session;
+  let created;
+
   await output.load({
     calls,
-    // These calls run to their end even if overtaken: only the reply says what to delete.
+    // This ignores the abort signal. The server may create the session anyway, and without the
+    // reply the page would not know which one to delete.
     fetch: async () => {
-      const { fields, origin } = await startingPoint();
-      creation.json = { ...fields, ...settings };
-      session = new LiveSession(creation, await fetchJson(creation));
-      return { opened: session, origin, state: await session.state() };
+      const { fields, originNote } = await readStartingPoint();
+      openCall.json = { ...fields, ...settings };
+      created = new LiveSession(openCall, await fetchJson(openCall));
+      return { session: created, originNote, state: await created.fetchState() };
     },
-    show: ({ opened, origin, state }) => {
+    show: ({ session, originNote, state }) => {
       current?.session.close();
-      current = { session: opened, fields: linked, played: [] };
-      view.reset(opened.settings, state, origin);
-      save();
-      player.reset(opened.settings.n);
-      Object.assign(calls, opened.calls);
+      current = { session, linkFields, requestedRanks: [] };
+      view.reset(session.settings, state, originNote);
+      saveLink(current);
+      player.reset(session.settings.n);
+      Object.assign(calls, session.calls);
     },
   });
-  if (session === current?.session) return session;
-  session?.close();
+
+  if (created === current?.session) return created;
+  // If a session was created, it was never shown.
+  created?.close();
   return undefined;
 }
 
-/** @param {number[]} ranks */
+/**
+ * Sends a batch of requests to the current session, and shows the outcome.
+ * @param {number[]} ranks
+ */
 async function request(ranks) {
   if (!current) return;
-  const { session, played } = current;
+  const { session, requestedRanks } = current;
   const { keys } = view;
   try {
     const served = await session.request(ranks.map((rank) => keys[rank]));
     if (!served || session.isClosed) return;
-    output.succeed();
-    view.update(ranks, served.batch, served.state);
-    // Past this, no link holds them anyway.
-    if (played.length <= MOST_LINK) played.push(...ranks.slice(0, MOST_LINK));
-    save();
+    output.showResults();
+    view.addBatch(ranks, served.batch, served.state);
+    // The list stops growing once it is too long for any link.
+    if (requestedRanks.length <= MAX_LINK_LENGTH) {
+      requestedRanks.push(...ranks.slice(0, MAX_LINK_LENGTH));
+    }
+    saveLink(current);
   } catch (error) {
     if (session.isClosed) return;
     player.pause();
-    output.fail(error);
+    output.showError(error);
   }
   output.showCalls(session.calls);
 }
 
-async function showExample() {
+/** The paper's Example B is the form's default session, followed by two requests for key 1. */
+async function showExampleB() {
   form.reset();
-  const session = await open();
+  const session = await openSession();
   if (!session) return;
   await Promise.all([request([0]), request([0])]);
   if (session.isClosed) return;

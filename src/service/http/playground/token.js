@@ -1,4 +1,4 @@
-// The bearer token: asked for when the server wants one, and kept until the page is left.
+// The bearer token. The page asks for it when the server wants one, and keeps it only in memory.
 
 import { byId, find } from "./dom.js";
 import { onSubmit } from "./form.js";
@@ -8,7 +8,7 @@ const input = find("#token", HTMLInputElement);
 
 let token = "";
 let isNeeded = false;
-/** @type {((value: void) => void)[]} */
+/** @type {((value: void) => void)[]} Each resumes a call that is waiting for a token. */
 const waiting = [];
 
 onSubmit(form, () => {
@@ -22,19 +22,20 @@ export function currentToken() {
   return token;
 }
 
-export function needsToken() {
+export function serverNeedsToken() {
   return isNeeded;
 }
 
 /**
- * Resolves once there is another token to try.
- * @param {string} refused
+ * Asks the user for a token, and resolves once there is a new one to try.
+ * @param {string} refusedToken Empty if the refused call had none.
  * @returns {Promise<void>}
  */
-export async function replaceToken(refused) {
-  if (token !== refused) return;
+export async function waitForNewToken(refusedToken) {
+  // The user may have entered another while the refused call was in flight.
+  if (token !== refusedToken) return;
   isNeeded = true;
-  byId("token-reason").textContent = refused
+  byId("token-reason").textContent = refusedToken
     ? "The server refused that token. Try again."
     : "This server needs a token: the value of its --token or ABST_TOKEN.";
   form.hidden = false;

@@ -1,4 +1,6 @@
-// The parts of the API's replies that the page reads. /openapi.json has them all.
+// Types for the fields of the API's replies that the page reads. /openapi.json describes them all.
+//
+// A key's rank is its index in sorted order, from 0. Lists of keys are in that order.
 
 /** @typedef {number | bigint | string} Key An integer past 2^53 is a bigint. */
 
@@ -34,48 +36,142 @@
  */
 
 /**
- * @typedef {{key: Key, probability: number, cdf: number, midpoint: number, length: number,
- *   codeword?: string}} CodeSymbol
- * @typedef {{first: Key, last: Key, depth: number, root: Key, reason: "shorter" | "tie" | "alone",
- *   prefix?: string, left?: Key, right?: Key}} Step
- * @typedef {{builder: string, expected_length: number, symbols: CodeSymbol[], steps?: Step[]}} Code
- * @typedef {{parent: Key, child: Key}} Link
- * @typedef {{left: Link[], right: Link[]}} Matchings
- * @typedef {{height: number, nodes: {key: Key, depth: number}[]}} Tree
- * @typedef {{builder: string, exact: boolean, entropy: number, expected_depth: number,
- *   expected_comparisons?: number, tree: Tree, input: Input}} BuiltTree
+ * @typedef {object} CodeSymbol One key of a code.
+ * @property {Key} key
+ * @property {number} probability
+ * @property {number} cdf F: the probability of this key and of all before it.
+ * @property {number} midpoint F minus half of the key's probability.
+ * @property {number} length Of its codeword, in bits.
+ * @property {string} [codeword] Absent for a key of weight zero.
  */
 
 /**
- * @typedef {{requests: number, access_cost: number, rebuilds: number, reconfigurations: number,
- *   adjustment_cost: number, total_cost: number}} Totals
- * @typedef {{id: string, n: number, alpha: number, smoothing: number | null,
- *   window: number | null, policy: string}} Session
- * @typedef {{time: number, index: number, key: Key, p?: number, q?: number,
- *   changed: boolean}} Rebuild
- * @typedef {{depths: number[], rebuilds: Rebuild[], totals: Totals}} Batch
- * @typedef {{key: Key, count: number, p?: number, q?: number}} Share
- * @typedef {{totals: Totals, static_cost: number, ratio: number | null,
- *   theorem: {applies: boolean, cost_bound: number}}} Report
+ * @typedef {object} Step A step of Algorithm 2, which chooses the root for a range of keys.
+ * @property {Key} first
+ * @property {Key} last
+ * @property {Key} root
+ * @property {number} depth Of that root, from 1.
+ * @property {"shorter" | "tie" | "alone"} reason With "alone" there is no fork, nor the fields below.
+ * @property {string} [prefix] The bits that lead to the fork.
+ * @property {Key} [left] The candidate on the fork's left.
+ * @property {Key} [right] The candidate on its right.
  */
 
 /**
- * @typedef {{label: string, policy: string, alpha: number, totals: Totals, ratio: number,
- *   curve: number[]}} Result
- * @typedef {{n: number, requests: number, entropy: number, static_cost: number,
- *   static_cost_exact: boolean, static_curve: number[], curve_requests: number[],
- *   results: Result[], best: {alpha: number, label: string}[], input?: Input}} Simulation
- * @typedef {{n: number, self_pairs: number, cost: number | bigint, mean_hops: number,
- *   lower_bound: number | bigint, oblivious_cost: number | bigint, steps: number,
- *   matchings: {from: Key, to: Key}[][], input: Input}} Network
+ * @typedef {object} Code
+ * @property {string} builder
+ * @property {number} expected_length
+ * @property {CodeSymbol[]} symbols
+ * @property {Step[]} [steps]
+ */
+
+/** @typedef {{height: number, nodes: {key: Key, depth: number}[]}} Tree */
+/** @typedef {{parent: Key, child: Key}} TreeEdge */
+/** @typedef {{left: TreeEdge[], right: TreeEdge[]}} Matchings A tree's edges, by their side. */
+
+/**
+ * @typedef {object} BuiltTree
+ * @property {string} builder
+ * @property {boolean} exact False if the weights had to be rounded.
+ * @property {number} entropy
+ * @property {number} expected_depth
+ * @property {number} [expected_comparisons] Present if the input has weights for gaps.
+ * @property {Tree} tree
+ * @property {Input} input
  */
 
 /**
- * @typedef {object} Call One call of the API, for `fetch` and curl alike.
+ * @typedef {object} Totals
+ * @property {number} requests
+ * @property {number} access_cost The sum of the requests' depths.
+ * @property {number} rebuilds
+ * @property {number} reconfigurations The rebuilds that changed the tree.
+ * @property {number} adjustment_cost α times the reconfigurations.
+ * @property {number} total_cost
+ */
+
+/**
+ * @typedef {object} Session A session's settings.
+ * @property {string} id
+ * @property {number} n The number of keys.
+ * @property {string} policy
+ * @property {number} alpha
+ * @property {number | null} smoothing
+ * @property {number | null} window
+ */
+
+/**
+ * @typedef {object} KeyState One key of a session. Only A-BST has p and q.
+ * @property {Key} key
+ * @property {number} count
+ * @property {number} [p] The probability that the tree was built from.
+ * @property {number} [q] The key's fraction of the counts.
+ */
+
+/**
+ * @typedef {object} Rebuild
+ * @property {number} time The number of the request that caused it, from 1.
+ * @property {Key} key
+ * @property {number} [p] Under A-BST, the key's p just before.
+ * @property {number} [q]
+ * @property {boolean} changed Whether the new tree differs from the old.
+ */
+
+/** @typedef {{depths: number[], rebuilds: Rebuild[], totals: Totals}} Batch */
+
+/**
+ * @typedef {object} Report A session's costs.
+ * @property {Totals} totals
+ * @property {number} static_cost What the same requests would cost on the best static tree.
+ * @property {number | null} ratio The total cost divided by that.
+ * @property {{applies: boolean, cost_bound: number}} theorem The paper's upper bound on the cost.
+ */
+
+/**
+ * @typedef {object} PolicyResult One policy at one α.
+ * @property {string} label
+ * @property {string} policy
+ * @property {number} alpha
+ * @property {Totals} totals
+ * @property {number} ratio Its total cost divided by the static tree's.
+ * @property {number[]} curve Its cumulative cost at each of the simulation's `curve_requests`.
+ */
+
+/**
+ * @typedef {object} Simulation
+ * @property {number} n The number of keys.
+ * @property {number} requests
+ * @property {number} entropy
+ * @property {number} static_cost
+ * @property {boolean} static_cost_exact False if the static tree is only near-optimal.
+ * @property {number[]} static_curve
+ * @property {number[]} curve_requests The numbers of requests after which the curves are sampled.
+ * @property {PolicyResult[]} results
+ * @property {{alpha: number, label: string}[]} best The cheapest policy at each α.
+ * @property {Input} [input] Absent for a generated workload.
+ */
+
+/**
+ * @typedef {object} Network
+ * @property {number} n The number of nodes.
+ * @property {number} self_pairs Pairs from a node to itself, which are ignored.
+ * @property {number | bigint} cost The hops of all the traffic.
+ * @property {number} mean_hops
+ * @property {number | bigint} lower_bound
+ * @property {number | bigint} oblivious_cost The cost of the de Bruijn network.
+ * @property {number} steps The steps that the search took.
+ * @property {{from: Key, to: Key}[][]} matchings The links of each switch.
+ * @property {Input} input
+ */
+
+/**
+ * @typedef {object} Call A call to the API, which can be sent or shown as a curl command.
  * @property {string} path
  * @property {Record<string, string | undefined>} [query] Empty values are left out.
- * @property {object} [json]
+ * @property {object} [json] A call with this or with `upload` is a POST, and any other is a GET.
  * @property {string | File} [upload]
  */
+
+/** @typedef {Record<string, Call>} TitledCalls Calls, by the captions of their curl commands. */
 
 export {};
