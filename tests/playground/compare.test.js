@@ -1,14 +1,16 @@
+// The part "Compare policies".
+
 import assert from "node:assert/strict";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-import { click, drop, runCommands, shows, startPlayground, stat } from "./support.js";
+import { click, drop, expectStat, expectText, runCommands, startPlayground } from "./support.js";
 
 const { pageTest } = await startPlayground();
 
 pageTest("draws each policy and the static tree, for each α", "/#compare", {}, async (page) => {
-  await stat(page, "Requests", "50,000");
+  await expectStat(page, "Requests", "50,000");
   assert.equal(await page.locator("#cost-chart polyline").count(), 6);
   await page.getByRole("button", { name: /^α = 256:/ }).click();
   const [reply] = await runCommands(page, "compare");
@@ -16,25 +18,26 @@ pageTest("draws each policy and the static tree, for each α", "/#compare", {}, 
     (row) => row.policy === "splay" && row.alpha === 256,
   );
   const cost = splay.totals.total_cost.toLocaleString("en");
-  await shows(page, '#costs tr:has-text("Splay") > :nth-child(4)', [cost]);
+  await expectText(page, '#costs tr:has-text("Splay") > :nth-child(4)', [cost]);
 
   await page.fill("[name=alphas]", "many");
   await click(page, "Compare");
-  await shows(page, "#compare-problem", /α takes numbers/);
+  await expectText(page, "#compare-problem", /α takes numbers/);
 });
 
 pageTest(
   "asks for a dropped table's key column",
   "/#compare",
-  { refusals: [422] },
+  { expectedStatuses: [422] },
   async (page) => {
-    const [name, trace] = ["Ann's $trace.csv", "src,dst\n1,7\n2,7\n3,8\n4,7\n"];
+    const name = "Ann's $trace.csv";
+    const trace = "src,dst\n1,7\n2,7\n3,8\n4,7\n";
     await drop(page, "#compare-part", name, trace);
-    await shows(page, "#compare-problem", /key_column/);
+    await expectText(page, "#compare-problem", /key_column/);
     await page.fill("#compare-source [name=key_column]", "dst");
     await page.keyboard.press("Enter");
-    await stat(page, "Keys", "2");
-    await shows(page, "#compare-note", /^Read 4 rows: .*column 2 \(dst\)/);
+    await expectStat(page, "Keys", "2");
+    await expectText(page, "#compare-note", /^Read 4 rows: .*column 2 \(dst\)/);
 
     const cwd = await mkdtemp(join(tmpdir(), "abst-playground-"));
     try {
@@ -47,9 +50,9 @@ pageTest(
   },
 );
 
-pageTest("leads with the server's plot, and names its winners", "/#compare", {}, async (page) => {
-  await stat(page, "Requests", "50,000");
-  await shows(page, "#compare-results .figures > :first-child #sweep text", /auto/);
+pageTest("shows the server's plot first, and names its winners", "/#compare", {}, async (page) => {
+  await expectStat(page, "Requests", "50,000");
+  await expectText(page, "#compare-results .figures > :first-child #sweep text", /auto/);
   const [reply] = await runCommands(page, "compare");
   const winners = JSON.parse(reply).best.map(({ alpha, label }) => `α = ${alpha}: ${label} wins`);
   const shown = await page.locator("#alphas button").allTextContents();
@@ -60,31 +63,31 @@ pageTest("leads with the server's plot, and names its winners", "/#compare", {},
 });
 
 pageTest("clears an error while it works, and can be cancelled", "/#compare", {}, async (page) => {
-  await stat(page, "Requests", "50,000");
+  await expectStat(page, "Requests", "50,000");
   await page.fill("[name=alphas]", "many");
   await click(page, "Compare");
-  await shows(page, "#compare-problem", /α takes numbers/);
+  await expectText(page, "#compare-problem", /α takes numbers/);
 
   await page.route("**/v1/simulations", () => {}, { times: 1 });
   await page.fill("[name=alphas]", "3");
   await click(page, "Compare");
   await page.locator("#compare-part .working").waitFor();
-  await shows(page, "#compare-problem", [""]);
+  await expectText(page, "#compare-problem", [""]);
   const isSimulation = (request) => request.url().endsWith("/v1/simulations");
   await Promise.all([page.waitForEvent("requestfailed", isSimulation), click(page, "Cancel")]);
-  await shows(page, "#compare-problem", ["Cancelled."]);
+  await expectText(page, "#compare-problem", ["Cancelled."]);
 
   await click(page, "Compare");
-  await shows(page, "#alphas button", /^α = 3: [^,]*$/);
+  await expectText(page, "#alphas button", /^α = 3: [^,]*$/);
 });
 
-pageTest("sends one call for an edit and its click", "/#compare", {}, async (page) => {
-  await stat(page, "Requests", "50,000");
+pageTest("sends its calls only once when an edit is followed by a click", "/#compare", {}, async (page) => {
+  await expectStat(page, "Requests", "50,000");
   const calls = [];
   page.on("request", (request) => calls.push(new URL(request.url()).pathname));
   await page.fill("[name=requests]", "700");
   await click(page, "Compare");
-  await stat(page, "Requests", "700");
+  await expectStat(page, "Requests", "700");
   const toApi = calls.filter((path) => path.startsWith("/v1"));
   assert.deepEqual(toApi, ["/v1/simulations", "/v1/simulations/drawing"]);
 });

@@ -1,11 +1,21 @@
+// The layout on a desktop and on a phone, in the light and the dark theme.
+
 import assert from "node:assert/strict";
 
-import { click, DISTRIBUTION, overflow, screenshot, shows, startPlayground, stat } from "./support.js";
+import {
+  click,
+  DISTRIBUTION_FIELD,
+  expectStat,
+  expectText,
+  overflow,
+  screenshot,
+  startPlayground,
+} from "./support.js";
 
 const { pageTest } = await startPlayground();
 
 const SCREENS = {
-  desk: { viewport: { width: 1360, height: 900 } },
+  desktop: { viewport: { width: 1360, height: 900 } },
   phone: { viewport: { width: 390, height: 844 }, hasTouch: true },
 };
 const PARTS = ["build?step=2", "session?played=1.1", "compare", "network"];
@@ -21,7 +31,7 @@ for (const [name, screen] of Object.entries(SCREENS)) {
       const title = `${part.split("?")[0]}-${name}-${colorScheme}`;
       pageTest(`nothing is clipped in ${title}`, `/#${part}`, { ...screen, colorScheme }, async (page) => {
         await page.locator(".part:visible [aria-busy=false]").waitFor();
-        if (part.startsWith("session")) await stat(page, "Requests", "2");
+        if (part.startsWith("session")) await expectStat(page, "Requests", "2");
         const clipped = await page.locator("html, .part:visible :is(dd, .drawing, #costs)").evaluateAll(
           (all) => all.filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.id || box.textContent),
         );
@@ -31,16 +41,16 @@ for (const [name, screen] of Object.entries(SCREENS)) {
     }
   }
 
-  pageTest(`Example B is in sight on a ${name}`, "/#session", screen, async (page) => {
+  pageTest(`Example B is visible on a ${name}`, "/#session", screen, async (page) => {
     await click(page, "Step through Example B");
-    await shows(page, "#session-event", /^Example B starts/);
+    await expectText(page, "#session-event", /^Example B starts/);
     await assertOnScreen(page, "#session-stepper");
     await assertOnScreen(page, "#session-tree");
   });
 
   pageTest(`400 keys fit a ${name}, and zoom from edge to edge`, "/", screen, async (page) => {
-    await page.fill(DISTRIBUTION, Array.from({ length: 400 }, (_, at) => `${at},1`).join("\n"));
-    await stat(page, "Keys", "400");
+    await page.fill(DISTRIBUTION_FIELD, Array.from({ length: 400 }, (_, key) => `${key},1`).join("\n"));
+    await expectStat(page, "Keys", "400");
     assert.equal(await overflow(page, "#tree"), 0);
     await page.getByRole("group", { name: "Tools: Search tree" }).getByLabel("Zoom in").click();
     assert.ok((await overflow(page, "#tree")) > 1000);
@@ -55,7 +65,7 @@ for (const [name, screen] of Object.entries(SCREENS)) {
 
 pageTest("the tree of 26 keys is on the first screen, and its trie is whole", "/", {}, async (page) => {
   await click(page, "Letters");
-  await stat(page, "Keys", "26");
+  await expectStat(page, "Keys", "26");
   await assertOnScreen(page, "#tree");
   assert.equal(await overflow(page, "#trie"), 0);
   assert.equal(await overflow(page, "#code-table"), 0);

@@ -1,3 +1,5 @@
+// Building a tree, live sessions, and what all parts of the page share.
+
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -6,14 +8,14 @@ import {
   click,
   CODE_KEYS,
   column,
-  DISTRIBUTION,
+  DISTRIBUTION_FIELD,
   eventually,
+  expectStat,
+  expectText,
   runCommands,
   screenshot,
-  shows,
   startPlayground,
   startServer,
-  stat,
   visit,
   withPage,
 } from "./support.js";
@@ -29,44 +31,44 @@ async function openFromDistribution(page) {
   await visit(page, "Watch it adapt");
   await page.getByLabel("Start from").selectOption("distribution");
   await click(page, "Open a new session");
-  await shows(page, "#session-note", /of your distribution/);
+  await expectText(page, "#session-note", /of your distribution/);
 }
 
 describe("building a tree", () => {
   pageTest("opens on Example A, and follows a key through the figures", "/", {}, async (page) => {
-    await shows(page, "#code-table b", ["00001", "0011", "100", "1100", "11110"]);
-    await shows(page, column("#code-table", 2), ["3", "2", "1", "2", "3"]);
-    await stat(page, "Expected depth", "1.8");
-    await stat(page, "Optimal tree", "1.8");
+    await expectText(page, "#code-table b", ["00001", "0011", "100", "1100", "11110"]);
+    await expectText(page, column("#code-table", 2), ["3", "2", "1", "2", "3"]);
+    await expectStat(page, "Expected depth", "1.8");
+    await expectStat(page, "Optimal tree", "1.8");
     await page.locator('#tree [data-rank="1"]').hover();
     for (const figure of ["#code-table", "#cumulative", "#trie", "#tree"]) {
       assert.equal(await page.locator(`${figure} .marked`).getAttribute("data-rank"), "1");
     }
   });
 
-  pageTest("sets another builder beside the optimal tree", "/", {}, async (page) => {
+  pageTest("compares another builder with the optimal tree", "/", {}, async (page) => {
     await page.getByLabel("Builder").selectOption("balanced");
-    await stat(page, "Expected depth", "1.9");
-    await stat(page, "Optimal tree", "1.8");
+    await expectStat(page, "Expected depth", "1.9");
+    await expectStat(page, "Optimal tree", "1.8");
   });
 
   pageTest(
-    "shows an error with its line until it is mended",
+    "shows an error with its line until it is fixed",
     "/",
-    { refusals: [422] },
+    { expectedStatuses: [422] },
     async (page) => {
-      await page.fill(DISTRIBUTION, "a,1\nb,2\nc,<i>");
-      await shows(page, "#build-problem", /Line 3: .*"<i>"/);
-      await page.fill(DISTRIBUTION, "a,1\nb,2\nc,3");
-      await shows(page, CODE_KEYS, ["a", "b", "c"]);
-      await shows(page, "#build-problem", [""]);
+      await page.fill(DISTRIBUTION_FIELD, "a,1\nb,2\nc,<i>");
+      await expectText(page, "#build-problem", /Line 3: .*"<i>"/);
+      await page.fill(DISTRIBUTION_FIELD, "a,1\nb,2\nc,3");
+      await expectText(page, CODE_KEYS, ["a", "b", "c"]);
+      await expectText(page, "#build-problem", [""]);
     },
   );
 
   pageTest("keeps keys as text, in the page and in the shell", "/", {}, async (page) => {
     const keys = ['"', "$(echo x)", "<b>", "=1+1", "@at", "it's"];
-    await page.fill(DISTRIBUTION, '@at,1\n<b>,2\n"""",3\n=1+1,4\nit\'s,5\n$(echo x),6');
-    await shows(page, CODE_KEYS, keys);
+    await page.fill(DISTRIBUTION_FIELD, '@at,1\n<b>,2\n"""",3\n=1+1,4\nit\'s,5\n$(echo x),6');
+    await expectText(page, CODE_KEYS, keys);
     const drawn = await page.locator("#tree text[font-weight]").allTextContents();
     assert.deepEqual(drawn.sort(), keys);
     const [built] = await runCommands(page, "build");
@@ -76,75 +78,77 @@ describe("building a tree", () => {
     );
 
     await openFromDistribution(page);
-    await shows(page, "#shares button", keys);
+    await expectText(page, "#shares button", keys);
     await click(page, "Request it's");
-    await shows(page, "#session-event", /^Key it's:/);
+    await expectText(page, "#session-event", /^Key it's:/);
     const [batch] = await runCommands(page, "session");
     assert.equal(JSON.parse(batch).totals.requests, 2);
   });
 
-  pageTest("keeps integer keys past 2^53 whole", "/", {}, async (page) => {
+  pageTest("keeps integer keys past 2^53 exact", "/", {}, async (page) => {
     const keys = ["-9223372036854775808", "7", "9007199254740992", "9007199254740993"];
-    await page.fill(DISTRIBUTION, keys.map((key) => `${key},1`).join("\n"));
-    await shows(page, CODE_KEYS, keys);
+    await page.fill(DISTRIBUTION_FIELD, keys.map((key) => `${key},1`).join("\n"));
+    await expectText(page, CODE_KEYS, keys);
     await openFromDistribution(page);
     await click(page, "Request 9007199254740993");
-    await shows(page, column("#shares", 5), ["25", "25", "25", "26"]);
-    await shows(page, "#session-curl pre", /"keys":\[9007199254740993\]/);
+    await expectText(page, column("#shares", 5), ["25", "25", "25", "26"]);
+    await expectText(page, "#session-curl pre", /"keys":\[9007199254740993\]/);
   });
 
   pageTest(
-    "pages 50,000 pasted rows, beside a near-optimal tree",
+    "pages through 50,000 pasted rows, and falls back to a near-optimal tree",
     "/",
-    { refusals: [422] },
+    { expectedStatuses: [422] },
     async (page) => {
-      await page.fill(DISTRIBUTION, "");
-      await page.locator(DISTRIBUTION).evaluate((area) => {
-        const rows = Array.from({ length: 50_000 }, (_, at) => `word${at},${at + 1}`);
+      await page.fill(DISTRIBUTION_FIELD, "");
+      await page.locator(DISTRIBUTION_FIELD).evaluate((area) => {
+        const rows = Array.from({ length: 50_000 }, (_, index) => `word${index},${index + 1}`);
         const clipboardData = new DataTransfer();
         clipboardData.setData("text/plain", rows.join("\n"));
         area.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
       });
-      await stat(page, "Keys", "50,000");
-      await stat(page, "Near-optimal tree", /\d/);
+      await expectStat(page, "Keys", "50,000");
+      await expectStat(page, "Near-optimal tree", /\d/);
       assert.ok((await page.locator("*").count()) < 3000);
       await page.getByLabel("Heaviest first").check();
       await click(page, "Next");
-      await shows(page, CODE_KEYS, /^word49989,/);
+      await expectText(page, CODE_KEYS, /^word49989,/);
       await screenshot(page, "large");
       await openFromDistribution(page);
       assert.equal(await page.locator("#shares button").count(), 64);
     },
   );
 
-  pageTest("ignores a reply that a newer one has overtaken", "/", {}, async (page) => {
-    await stat(page, "Keys", "5");
+  pageTest("ignores a reply that arrives after a newer one", "/", {}, async (page) => {
+    await expectStat(page, "Keys", "5");
     const held = new Promise((hold) => page.route("**/v1/codes/file?*", hold, { times: 1 }));
     await click(page, "Letters");
     const route = await held;
     await click(page, "Zipf");
-    await stat(page, "Keys", "12");
+    await expectStat(page, "Keys", "12");
     await route.continue();
     await sleep(300);
-    await stat(page, "Keys", "12");
-    await shows(page, "#build-problem", [""]);
+    await expectStat(page, "Keys", "12");
+    await expectText(page, "#build-problem", [""]);
   });
 });
 
 describe("a session", () => {
   pageTest("replays Example B", "/#session", {}, async (page) => {
     await click(page, "Step through Example B");
-    await shows(page, "#session-event", /^Example B starts/);
+    await expectText(page, "#session-event", /^Example B starts/);
     await click(page, "Last step");
-    await shows(page, "#rebuilds tbody tr > *", ["2", "1", "0.1", "0.125", "changed"]);
-    await shows(page, column("#shares", 3), ["0.25", "0.1667", "0.3333", "0.1667", "0.0833"]);
-    await stat(page, "Total cost", "7");
+    await expectText(page, "#rebuilds tbody tr > *", ["2", "1", "0.1", "0.125", "changed"]);
+    await expectText(page, column("#shares", 3), ["0.25", "0.1667", "0.3333", "0.1667", "0.0833"]);
+    await expectStat(page, "Total cost", "7");
     const [bar, tick] = await page.locator('#shares [data-rank="2"] span').all();
-    const halfway = async () => {
-      const [p, half] = [await bar.boundingBox(), await tick.boundingBox()];
-      return Math.abs(p.x + p.width / 2 - half.x) < 1;
+    // Just after a rebuild p equals q, so the tick at q/2 is in the middle of the bar.
+    const tickIsHalfway = async () => {
+      const barBox = await bar.boundingBox();
+      const tickBox = await tick.boundingBox();
+      return Math.abs(barBox.x + barBox.width / 2 - tickBox.x) < 1;
     };
-    await eventually(halfway, true);
+    await eventually(tickIsHalfway, true);
     const matchings = page.locator("#matchings svg");
     assert.equal(await matchings.first().getAttribute("aria-label"), "3 to 1");
     assert.equal(await matchings.last().getAttribute("aria-label"), "1 to 2, 3 to 4, 4 to 5");
@@ -152,25 +156,25 @@ describe("a session", () => {
   });
 
   pageTest("serves quick clicks in order", "/#session", {}, async (page) => {
-    await stat(page, "Requests", "0");
+    await expectStat(page, "Requests", "0");
     await page.locator("#shares button").evaluateAll((keys) => keys.forEach((key) => key.click()));
-    await shows(page, column("#shares", 5), ["2", "3", "5", "3", "2"]);
-    await shows(page, "#session-event", /^Key 5:/);
+    await expectText(page, column("#shares", 5), ["2", "3", "5", "3", "2"]);
+    await expectText(page, "#session-event", /^Key 5:/);
   });
 
   pageTest("plays a workload until it is paused", "/#session", {}, async (page) => {
     await page.getByLabel("Start from").selectOption("blank");
     await page.locator("#session-form [name=policy]").selectOption("cost_aware");
     await click(page, "Open a new session");
-    await shows(page, "#session-note", /^Cost-aware on 12 keys/);
-    await page.getByLabel("Requests a step").selectOption("100");
-    for (const [at, kind] of ["phases", "zipf", "bursts", "uniform", "sequential"].entries()) {
+    await expectText(page, "#session-note", /^Cost-aware on 12 keys/);
+    await page.getByLabel("Requests per step").selectOption("100");
+    for (const [index, kind] of ["phases", "zipf", "bursts", "uniform", "sequential"].entries()) {
       await page.locator("#play-form [name=kind]").selectOption(kind);
       await click(page, "Send one step");
-      await stat(page, "Requests", `${at + 1}00`);
+      await expectStat(page, "Requests", `${index + 1}00`);
     }
     await click(page, "Play");
-    await stat(page, "Requests", /^[7-9]00|,/);
+    await expectStat(page, "Requests", /^[7-9]00|,/);
     await click(page, "Pause");
     const batches = [];
     page.on("request", (request) => request.method() === "POST" && batches.push(request.url()));
@@ -179,27 +183,28 @@ describe("a session", () => {
   });
 
   pageTest(
-    "is deleted when replaced or left, but not by a refusal",
+    "is deleted when replaced or left, but not when opening another fails",
     "/",
-    { refusals: [422] },
+    { expectedStatuses: [422] },
     async (page) => {
       const others = await sessionIds();
       const own = async () => (await sessionIds()).filter((id) => !others.includes(id));
       await visit(page, "Watch it adapt");
-      await stat(page, "Requests", "0");
+      await expectStat(page, "Requests", "0");
       const [first] = await own();
 
       await page.fill("[name=alpha]", "-1");
       await click(page, "Open a new session");
-      await shows(page, "#session-problem", /-1/);
+      await expectText(page, "#session-problem", /-1/);
       assert.deepEqual(await own(), [first]);
 
       await page.fill("[name=alpha]", "9");
       await page.fill("[name=window]", "30");
-      await page
-        .locator("#session-form")
-        .evaluate((form) => [1, 2, 3].map(() => form.requestSubmit()));
-      await shows(page, "#session-note", /α = 9, smoothing 0, a window of 30/);
+      // Of three sessions opened at once, only the last may remain.
+      await page.locator("#session-form").evaluate((form) => {
+        for (let count = 0; count < 3; count++) form.requestSubmit();
+      });
+      await expectText(page, "#session-note", /α = 9, smoothing 0, a window of 30/);
       await eventually(async () => (await own()).map((id) => id === first), [false]);
       await page.goto(`${server.origin}/healthz`);
       await eventually(own, []);
@@ -218,27 +223,27 @@ describe("the page", () => {
     };
     await tabTo(page.getByRole("link", { name: "Watch it adapt" }));
     await page.keyboard.press("Enter");
-    await stat(page, "Requests", "0");
+    await expectStat(page, "Requests", "0");
     await tabTo(page.getByRole("button", { name: "Request 1" }));
     await page.keyboard.press("Enter");
-    await shows(page, "#session-event", [
+    await expectText(page, "#session-event", [
       "Key 1: p = 0.1 ≥ q/2 = 0.0909, so the tree stays. Served at depth 3.",
     ]);
     await page.keyboard.press("Space");
-    await shows(page, "#session-event", /the tree was rebuilt/);
+    await expectText(page, "#session-event", /the tree was rebuilt/);
   });
 
   test("asks for the token, and keeps it out of its commands", async (context) => {
     const token = "a-token-for-this-test";
     const guarded = await startServer("--token", token);
     context.after(guarded.stop);
-    await withPage(browser, guarded.origin, { refusals: [401] }, async (page) => {
+    await withPage(browser, guarded.origin, { expectedStatuses: [401] }, async (page) => {
       await page.getByLabel("Token").fill("wrong");
       await click(page, "Use token");
-      await shows(page, "#token-reason", /refused/);
+      await expectText(page, "#token-reason", /refused/);
       await page.getByLabel("Token").fill(token);
       await click(page, "Use token");
-      await stat(page, "Expected depth", "1.8");
+      await expectStat(page, "Expected depth", "1.8");
       assert.ok(!(await page.content()).includes(token));
       const [built] = await runCommands(page, "build", { env: { ABST_TOKEN: token } });
       assert.equal(JSON.parse(built).tree.root, 3);
@@ -246,15 +251,15 @@ describe("the page", () => {
   });
 
   pageTest("says when the server cannot be reached", "/", {}, async (page) => {
-    await stat(page, "Keys", "5");
+    await expectStat(page, "Keys", "5");
     await page.evaluate(() => {
       window.fetch = () => Promise.reject(new TypeError("offline"));
     });
     await click(page, "Zipf");
-    await shows(page, "#build-problem", /cannot be reached/);
+    await expectText(page, "#build-problem", /cannot be reached/);
   });
 
-  pageTest("has Swagger UI beside it, with every operation", "/docs", {}, async (page) => {
+  pageTest("serves Swagger UI with every operation", "/docs", {}, async (page) => {
     const { paths } = await (await fetch(`${server.origin}/openapi.json`)).json();
     const operations = Object.values(paths).flatMap(Object.keys);
     await eventually(() => page.locator(".opblock").count(), operations.length);

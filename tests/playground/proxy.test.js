@@ -9,7 +9,16 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
 
-import { click, eventually, shows, startBrowser, startServer, stat, visit, withPage } from "./support.js";
+import {
+  click,
+  eventually,
+  expectStat,
+  expectText,
+  startBrowser,
+  startServer,
+  visit,
+  withPage,
+} from "./support.js";
 
 /** Not localhost, to which a browser sends `Sec-Fetch-Site` even over plain HTTP. */
 const SITE = "tools.internal";
@@ -23,7 +32,8 @@ async function freePort() {
 }
 
 async function startNginx(upstream) {
-  const [folder, port] = [await mkdtemp(join(tmpdir(), "abst-nginx-")), await freePort()];
+  const folder = await mkdtemp(join(tmpdir(), "abst-nginx-"));
+  const port = await freePort();
   const guide = await readFile(new URL("../../docs/proxies.md", import.meta.url), "utf8");
   const site = guide
     .match(/```nginx(.*?)```/s)[1]
@@ -51,7 +61,7 @@ const root = await startNginx(new URL(server.origin).host);
 
 test("the playground works under a proxy's path", () =>
   withPage(browser, root, {}, async (page) => {
-    await stat(page, "Expected depth", "1.8");
+    await expectStat(page, "Expected depth", "1.8");
     assert.ok((await page.locator("#build-curl pre").first().textContent()).includes(`${root}v1/`));
     await visit(page, "API reference");
     await page.waitForURL(`${root}docs`);
@@ -63,7 +73,7 @@ for (const path of ["docs", "docs/"]) {
       await page.locator('.opblock-post [data-path="/v1/trees"]').click();
       await click(page, "Try it out");
       await click(page, "Execute");
-      await shows(page, ".live-responses-table tbody .response-col_status", ["200"]);
-      await shows(page, ".request-url pre", new RegExp(`^${root}v1/trees`));
+      await expectText(page, ".live-responses-table tbody .response-col_status", ["200"]);
+      await expectText(page, ".request-url pre", new RegExp(`^${root}v1/trees`));
     }));
 }

@@ -5,12 +5,12 @@ import assert from "node:assert/strict";
 import {
   click,
   CODE_KEYS,
-  DISTRIBUTION,
+  DISTRIBUTION_FIELD,
   download,
   drop,
-  shows,
+  expectStat,
+  expectText,
   startPlayground,
-  stat,
   withPage,
 } from "./support.js";
 
@@ -19,16 +19,16 @@ const { browser, server, pageTest } = await startPlayground();
 const MARKUP = "<img src=x onerror=alert(1)>";
 
 /** Opens the page's address as someone else would. */
-const shared = (page, steps) => withPage(browser, page.url(), {}, steps);
+const openSharedLink = (page, steps) => withPage(browser, page.url(), {}, steps);
 
 pageTest("a link holds the weights, the builder and the step", "/", {}, async (page) => {
-  await page.fill(DISTRIBUTION, "a&b=c,1\nz%,2\né #?,4");
+  await page.fill(DISTRIBUTION_FIELD, "a&b=c,1\nz%,2\né #?,4");
   await page.getByLabel("Builder").selectOption("alphabetic");
-  await shows(page, "#code-table b", ["00", "01", "1"]);
+  await expectText(page, "#code-table b", ["00", "01", "1"]);
   await click(page, "Step forward");
-  await shared(page, async (other) => {
-    await shows(other, CODE_KEYS, ["a&b=c", "z%", "é #?"]);
-    await shows(other, "#build-stepper .note", ["Step 1 of 3"]);
+  await openSharedLink(page, async (other) => {
+    await expectText(other, CODE_KEYS, ["a&b=c", "z%", "é #?"]);
+    await expectText(other, "#build-stepper .note", ["Step 1 of 3"]);
     assert.equal(await other.getByLabel("Builder").inputValue(), "alphabetic");
   });
 });
@@ -36,52 +36,52 @@ pageTest("a link holds the weights, the builder and the step", "/", {}, async (p
 pageTest("a link replays a session's requests", "/#session", {}, async (page) => {
   await click(page, "Request 1");
   await click(page, "Request 1");
-  await stat(page, "Total cost", "7");
-  await shared(page, (other) => stat(other, "Total cost", "7"));
+  await expectStat(page, "Total cost", "7");
+  await openSharedLink(page, (other) => expectStat(other, "Total cost", "7"));
 });
 
 pageTest("a reload keeps a small dropped trace", "/#compare", {}, async (page) => {
   await drop(page, "#compare-part", "trace.txt", "1\n2\n2\n3\n2\n");
-  await stat(page, "Requests", "5");
+  await expectStat(page, "Requests", "5");
   await page.reload();
-  await stat(page, "Requests", "5");
+  await expectStat(page, "Requests", "5");
 });
 
 pageTest("an input too large for a link says so", "/", {}, async (page) => {
-  await page.fill(DISTRIBUTION, Array.from("abc", (key) => `${key.repeat(4000)},1`).join("\n"));
-  await stat(page, "Keys", "3");
+  await page.fill(DISTRIBUTION_FIELD, Array.from("abc", (key) => `${key.repeat(4000)},1`).join("\n"));
+  await expectStat(page, "Keys", "3");
   await page.locator("#link-note").waitFor();
   assert.doesNotMatch(page.url(), /data=/);
 });
 
-pageTest("a pasted link wins over a reply that comes with it", "/", {}, async (page) => {
-  await stat(page, "Keys", "5");
+pageTest("a pasted link wins over a reply that arrives at the same time", "/", {}, async (page) => {
+  await expectStat(page, "Keys", "5");
   await page.evaluate(() => {
     location.hash = "#build?data=a,1%0Ab,2";
     history.replaceState(null, "", "#build");
   });
-  await shows(page, CODE_KEYS, ["a", "b"]);
+  await expectText(page, CODE_KEYS, ["a", "b"]);
   assert.match(page.url(), /data=/);
 });
 
 pageTest("markup in an address stays text", "/", {}, async (page) => {
   const open = (hash) => page.goto(`${server.origin}/#${hash}`);
   await open(`build?${new URLSearchParams({ data: `${MARKUP},1\nb,2` })}`);
-  await shows(page, CODE_KEYS, [MARKUP, "b"]);
+  await expectText(page, CODE_KEYS, [MARKUP, "b"]);
   for (const fields of [{ builder: MARKUP }, { [MARKUP]: 1 }, { step: MARKUP }]) {
     await open(`build?${new URLSearchParams(fields)}`);
-    await shows(page, "#link-problem", /^This link is damaged: .*<img src=x/);
-    await stat(page, "Keys", "5");
+    await expectText(page, "#link-problem", /^This link is damaged: .*<img src=x/);
+    await expectStat(page, "Keys", "5");
   }
   await open("build?data=%E2%8");
-  await shows(page, "#link-problem", /cut short/);
+  await expectText(page, "#link-problem", /cut short/);
   assert.equal(await page.locator("main img").count(), 0);
 });
 
 for (const part of ["build", "session?played=1.1", "compare", "network"]) {
   pageTest(`every figure and table of #${part} downloads`, `/#${part}`, {}, async (page) => {
     await page.locator(".part:visible [aria-busy=false]").waitFor();
-    if (part.startsWith("session")) await stat(page, "Requests", "2");
+    if (part.startsWith("session")) await expectStat(page, "Requests", "2");
     for (const [element, format] of [["svg", "svg"], ["table", "csv"]]) {
       const figures = page.locator(`.part:visible .figures [id]:has(> ${element})`);
       const names = await figures.evaluateAll((all) => all.map(({ id }) => id));
@@ -105,8 +105,8 @@ async function widthAsImage(markup) {
 
 pageTest("a CSV file has every row, and no formula", "/", {}, async (page) => {
   const plain = Array.from("abcdefghijklmn", (key) => `${key},1`);
-  await page.fill(DISTRIBUTION, ["=1+1,1", '"x,""y",1', ...plain].join("\n"));
-  await stat(page, "Keys", "16");
+  await page.fill(DISTRIBUTION_FIELD, ["=1+1,1", '"x,""y",1', ...plain].join("\n"));
+  await expectStat(page, "Keys", "16");
   const lines = (await download(page, "code-table.csv")).trimEnd().split("\n");
   assert.equal(lines.length, 17);
   assert.match(lines[1], /^'=1\+1,0.0625,/);

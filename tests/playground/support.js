@@ -1,4 +1,4 @@
-// A real server, a browser, and the checks that every test ends with.
+// Helpers for the playground's tests: a real server, a browser, and assertions that wait.
 
 import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
@@ -14,15 +14,18 @@ import { promisify } from "node:util";
 
 import { chromium } from "playwright-core";
 
-const PATIENCE_MS = 15_000;
+/** Generous, since the machine may be busy. Only a failing test waits this long. */
+const TIMEOUT_MS = 15_000;
+const POLL_MS = 25;
 
+/** Starts the binary on a free port, and reads its address from the first line that it logs. */
 export async function startServer(...flags) {
   const args = ["--listen", "127.0.0.1:0", "--store", "memory", ...flags];
-  // No ABST_ variable of the caller's may configure it.
+  // The environment is left out, so that no ABST_ variable changes the server's settings.
   const options = { env: { PATH: process.env.PATH }, stdio: ["ignore", "ignore", "pipe"] };
   const server = spawn(process.env.ABST_BINARY, args, options);
   const lines = createInterface(server.stderr);
-  const [line] = await once(lines, "line", { signal: AbortSignal.timeout(PATIENCE_MS) });
+  const [line] = await once(lines, "line", { signal: AbortSignal.timeout(TIMEOUT_MS) });
   const origin = line.match(/http:\/\/[\d.:]+/)?.[0];
   assert.ok(origin, line);
   return { origin, stop: () => server.kill() };
@@ -37,16 +40,16 @@ export function startBrowser(...flags) {
 
 /**
  * Runs `steps` on a new page. Fails on a console error, an exception or a call to another origin.
- * Chromium logs every refused call, so `refusals` lists the statuses that the test provokes.
+ * Chromium logs each error reply, so `expectedStatuses` lists those that the test causes on purpose.
  */
-export async function withPage(browser, url, { refusals = [], ...options }, steps) {
+export async function withPage(browser, url, { expectedStatuses = [], ...options }, steps) {
   const context = await browser.newContext({ viewport: { width: 1360, height: 900 }, ...options });
-  context.setDefaultTimeout(PATIENCE_MS);
+  context.setDefaultTimeout(TIMEOUT_MS);
   const page = await context.newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.stack));
   page.on("console", (message) => {
-    const isExpected = refusals.some((status) => message.text().includes(`status of ${status}`));
+    const isExpected = expectedStatuses.some((status) => message.text().includes(`status of ${status}`));
     if (message.type() === "error" && !isExpected) faults.push(message.text());
   });
   page.on("request", (request) => {
@@ -62,7 +65,7 @@ export async function withPage(browser, url, { refusals = [], ...options }, step
   }
 }
 
-/** A browser and a server for one file of tests, and a way to declare a test of one page. */
+/** Starts a browser and a server for one file of tests. `pageTest` declares a test on a new page. */
 export async function startPlayground() {
   const browser = await startBrowser();
   after(() => browser.close());
@@ -76,32 +79,32 @@ export async function startPlayground() {
 /** Waits until `read` gives `expected`, or text that matches it. */
 export async function eventually(read, expected) {
   const check = expected instanceof RegExp ? assert.match : assert.deepEqual;
-  for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(25)) {
+  const deadline = Date.now() + TIMEOUT_MS;
+  for (;;) {
     try {
       return check(await read(), expected);
     } catch (error) {
       if (Date.now() > deadline) throw error;
     }
+    await sleep(POLL_MS);
   }
 }
 
 /** Waits until the elements that `selector` finds have these texts. */
-export function shows(page, selector, expected) {
+export function expectText(page, selector, expected) {
   const texts = () => page.locator(selector).allTextContents();
-  return eventually(
-    expected instanceof RegExp ? async () => (await texts()).join() : texts,
-    expected,
-  );
+  const joinedTexts = async () => (await texts()).join();
+  return eventually(expected instanceof RegExp ? joinedTexts : texts, expected);
 }
 
 /** Waits until the tile called `name` has this value. */
-export function stat(page, name, expected) {
+export function expectStat(page, name, expected) {
   const selector = `.part:visible .stats div:has(dt:text-is("${name}")) dd span`;
-  return shows(page, selector, expected instanceof RegExp ? expected : [expected]);
+  return expectText(page, selector, expected instanceof RegExp ? expected : [expected]);
 }
 
 /** Waits until the elements that `selector` finds stand for these ranks. */
-export function ranks(page, selector, expected) {
+export function expectRanks(page, selector, expected) {
   const read = (elements) => elements.map(({ dataset }) => Number(dataset.rank)).sort();
   return eventually(() => page.locator(selector).evaluateAll(read), expected);
 }
@@ -118,11 +121,12 @@ export function overflow(page, selector) {
   return page.locator(selector).evaluate((element) => element.scrollWidth - element.clientWidth);
 }
 
-export const DISTRIBUTION = "#build-source textarea";
+export const DISTRIBUTION_FIELD = "#build-source textarea";
 export const CODE_KEYS = column("#code-table", 1);
 
-export function column(table, at) {
-  return `${table} tbody tr > :nth-child(${at})`;
+/** A selector for the cells of a table's column, counted from 1. */
+export function column(table, number) {
+  return `${table} tbody tr > :nth-child(${number})`;
 }
 
 export function click(page, name) {
@@ -133,6 +137,7 @@ export function visit(page, name) {
   return page.getByRole("link", { name }).click();
 }
 
+/** Drops a file with this name and text on an element. */
 export async function drop(page, selector, name, text) {
   const dataTransfer = await page.evaluateHandle(
     (file) => {
