@@ -1,8 +1,9 @@
-//! Algorithm 3, A-BST: when a request leaves p < q/2, set P = Q and rebuild.
+//! The state of the paper's Algorithm 3, A-BST, and how a batch is taken back.
 
 use std::sync::Arc;
 
-use super::engine::{self, Comparer, Sums};
+use super::engine::{Comparer, KeyWeight, PrefixSums};
+use super::mark::{Mark, touch};
 use super::model::Model;
 use crate::error::Result;
 use crate::keys::Rank;
@@ -10,165 +11,170 @@ use crate::limits::Bounds;
 use crate::tree::{Builder, Tree, balanced};
 use crate::weights::Weights;
 
-const TOUCHED: u8 = 0x80;
-
-/// What is known of a key since the last rebuild.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Mark {
-    /// One bit for being in `touched`, and below it the depth, if that is known.
-    state: u8,
-    /// So many more requests for the key cannot fire the rule.
-    pub calm: u8,
-}
-
-impl Mark {
-    /// 0 if it is not known.
-    #[inline(always)]
-    pub fn depth(self) -> u32 {
-        (self.state & !TOUCHED).into()
-    }
-
-    /// For a key that is in `touched`.
-    #[inline(always)]
-    pub fn set_depth(&mut self, depth: u32) {
-        self.state = TOUCHED | depth as u8;
-    }
-}
-
+/// The two distributions of Algorithm 3, and the caches that make it fast.
 #[derive(Clone, Debug)]
 pub(super) struct Abst<M> {
-    /// Q.
+    /// The paper's Q, which follows every request.
     pub model: M,
-    /// P.
-    pub frozen: Sums,
-    /// True until P first comes from Q. Meanwhile the tree is balanced.
-    pub uniform: bool,
+    /// The paper's P, which the current tree was made from: Q as of the last rebuild.
+    pub p: PrefixSums,
+    /// True while P has never been copied from Q. Every key then weighs 1 in P, and the tree is
+    /// the balanced one.
+    pub p_is_uniform: bool,
     pub builder: Builder,
     /// Whether a request that fires the rule is served on the old tree. The paper uses the new one.
-    pub serves_first: bool,
-    /// The tree, unless it is P's SFE tree, which needs no building.
-    pub built: Option<Arc<Tree>>,
-    /// The keys whose weight in Q may differ from that in P.
+    pub serves_before_rebuild: bool,
+    /// The current tree, if it is the initial balanced one or the builder is not SFE. `None` means
+    /// that it is the SFE tree of P, for which the engine answers without building it.
+    pub built_tree: Option<Arc<Tree>>,
+    /// The keys whose weight in Q may have changed since the last rebuild, each listed once. Unless
+    /// P is uniform, all other keys weigh the same in P and in Q.
     pub touched: Vec<Rank>,
+    /// One for each key.
     pub marks: Vec<Mark>,
     pub comparer: Comparer,
 }
 
-/// What it takes to bring back the state before a batch.
+/// An undo log: with a batch's requests, it restores the state before that batch.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Undo {
+    /// How many requests the model has learned from. A failed batch may have stopped early.
     pub observed: usize,
-    /// What the model's last observations returned.
-    pub others: Vec<Rank>,
-    /// As of the batch's first rebuild, since P equals Q after any rebuild.
-    pub before_rebuild: Option<BeforeRebuild>,
+    /// The key that each request lowered. It may be shorter than `observed`, and then belongs to
+    /// the last requests.
+    pub lowered: Vec<Rank>,
+    /// `None` if the batch caused no rebuild.
+    pub before_first_rebuild: Option<BeforeRebuild>,
 }
 
+/// What the first rebuild of a batch replaced.
+///
+/// Later rebuilds need no record. Before the batch, P differed from Q only on keys that were still
+/// in `touched` at the first rebuild. So the old P is the old Q with these weights put back.
 #[derive(Clone, Debug)]
 pub(super) struct BeforeRebuild {
-    /// The weights of P that may have differed from Q's; `None` while P was uniform.
-    pub weights: Option<Vec<(Rank, u64)>>,
-    pub built: Option<Arc<Tree>>,
+    /// The weights in P of the touched keys, or `None` if P was uniform.
+    pub p_weights: Option<Vec<KeyWeight>>,
+    pub built_tree: Option<Arc<Tree>>,
 }
 
 impl<M: Model> Abst<M> {
-    /// Starts with the weights `frozen` as P, or else with a uniform P and the balanced tree.
+    /// Starts with `p_weights` as P. Without them, P is uniform and the tree is balanced.
     pub fn new(
         model: M,
-        n: usize,
-        frozen: Option<&[u64]>,
+        key_count: usize,
+        p_weights: Option<&[u64]>,
         builder: Builder,
         bounds: Bounds,
     ) -> Result<Self> {
+        let p = match p_weights {
+            Some(weights) => PrefixSums::new(weights.iter().copied()),
+            None => uniform_weights(key_count),
+        };
         let mut abst = Self {
             model,
-            frozen: Sums::new((0..n).map(|rank| frozen.map_or(1, |weights| weights[rank]))),
-            uniform: frozen.is_none(),
+            p,
+            p_is_uniform: p_weights.is_none(),
             builder,
-            serves_first: false,
-            built: None,
+            serves_before_rebuild: false,
+            built_tree: None,
             touched: Vec::new(),
-            marks: vec![Mark::default(); n],
+            marks: vec![Mark::default(); key_count],
             comparer: Comparer::default(),
         };
-        abst.forget_depths();
-        if abst.uniform {
-            abst.built = Some(Arc::new(balanced::tree(n)));
+        abst.reset_caches();
+        if abst.p_is_uniform {
+            abst.built_tree = Some(Arc::new(balanced::tree(key_count)));
         } else if builder != Builder::Sfe {
-            abst.built = Some(Arc::new(abst.build(bounds)?));
+            abst.built_tree = Some(Arc::new(abst.build_tree(bounds)?));
         }
         Ok(abst)
     }
 
-    /// The weights of P; `None` while it is uniform.
-    pub fn frozen(&self) -> Option<Vec<u64>> {
-        (!self.uniform).then(|| self.frozen.weights())
+    pub fn key_count(&self) -> usize {
+        self.marks.len()
     }
 
-    /// The probabilities p and q of a key. While no key has any weight, Q is uniform.
+    /// The weights of P, or `None` while it is uniform.
+    pub fn p_weights(&self) -> Option<Vec<u64>> {
+        (!self.p_is_uniform).then(|| self.p.weights())
+    }
+
+    /// A key's probabilities p and q, in that order. While no key has any weight, Q is uniform.
     pub fn probabilities(&self, rank: Rank) -> (f64, f64) {
-        let p = self.frozen.weight(rank as usize) as f64 / self.frozen.total() as f64;
-        match self.model.total() {
-            0 => (p, 1.0 / self.marks.len() as f64),
-            total => (p, self.model.weight(rank) as f64 / total as f64),
-        }
+        let p = self.p.weight(rank as usize) as f64 / self.p.total() as f64;
+        let q = match self.model.total() {
+            0 => 1.0 / self.key_count() as f64,
+            total => self.model.weight(rank) as f64 / total as f64,
+        };
+        (p, q)
     }
 
+    /// The current tree. It takes O(n).
     pub fn tree(&self) -> Tree {
-        match &self.built {
+        match &self.built_tree {
             Some(tree) => Tree::clone(tree),
-            None => self.build(Bounds::NONE).expect("P has a positive weight"),
+            None => self.build_tree(Bounds::NONE).expect("P has a positive weight"),
         }
     }
 
+    /// The keys from the root down to `rank`.
+    #[cfg(any(test, feature = "server"))]
     pub fn path(&self, rank: Rank) -> Vec<Rank> {
-        self.built.as_ref().map_or_else(|| engine::path(&self.frozen, rank), |tree| tree.path(rank))
+        match &self.built_tree {
+            Some(tree) => tree.path(rank),
+            None => super::engine::path(&self.p, rank),
+        }
     }
 
-    pub fn freeze_all(&mut self) {
-        self.frozen = Sums::new((0..self.marks.len() as Rank).map(|rank| self.model.weight(rank)));
+    /// Sets P = Q for every key, in O(n). It leaves the caches to the caller.
+    pub fn copy_all_weights_to_p(&mut self) {
+        let ranks = 0..self.key_count() as Rank;
+        self.p = PrefixSums::new(ranks.map(|rank| self.model.weight(rank)));
     }
 
-    pub fn build(&self, bounds: Bounds) -> Result<Tree> {
-        let weights = Weights::from_counts(self.frozen.weights())?;
+    /// Builds the whole tree of P.
+    pub fn build_tree(&self, bounds: Bounds) -> Result<Tree> {
+        let weights = Weights::from_counts(self.p.weights())?;
         Ok(self.builder.build_within(&weights, bounds)?.tree)
     }
 
-    /// Takes back the batch of these `requests`. It may take O(n) time, since it is rare.
+    /// Takes back the batch of these `requests`. It takes O(n), which is acceptable as it is rare.
     pub fn undo(&mut self, requests: &[Rank], mut undo: Undo) {
         for &rank in requests[..undo.observed].iter().rev() {
-            self.model.forget(rank, undo.others.pop());
+            self.model.forget(rank, undo.lowered.pop());
         }
-        if let Some(BeforeRebuild { weights, built }) = undo.before_rebuild {
-            (self.uniform, self.built) = (weights.is_none(), built);
-            if let Some(mut weights) = weights {
-                self.freeze_all();
-                self.frozen.swap(&mut weights, self.model.total());
+        if let Some(before) = undo.before_first_rebuild {
+            self.built_tree = before.built_tree;
+            self.p_is_uniform = before.p_weights.is_none();
+            if let Some(mut p_weights) = before.p_weights {
+                self.copy_all_weights_to_p();
+                // P is an earlier Q, so its total is at most Q's.
+                self.p.swap_weights(&mut p_weights, self.model.total());
             } else {
-                self.frozen = Sums::new(std::iter::repeat_n(1, self.marks.len()));
+                self.p = uniform_weights(self.key_count());
             }
         }
-        self.forget_depths();
+        self.reset_caches();
     }
 
-    /// Derives the marks from P and Q alone.
-    fn forget_depths(&mut self) {
+    /// Drops all cached depths, countdowns and certificates, and derives `touched` from P and Q.
+    fn reset_caches(&mut self) {
         self.comparer = Comparer::default();
         self.marks.fill(Mark::default());
         self.touched.clear();
-        for (rank, weight) in (0..).zip(self.frozen.weights()) {
-            if !self.uniform && weight != self.model.weight(rank) {
+        if self.p_is_uniform {
+            // The first rebuild copies every weight, so it needs no list.
+            return;
+        }
+        for (rank, p_weight) in (0..).zip(self.p.weights()) {
+            if p_weight != self.model.weight(rank) {
                 touch(rank, &mut self.marks, &mut self.touched);
             }
         }
     }
 }
 
-#[inline(always)]
-pub(super) fn touch(rank: Rank, marks: &mut [Mark], touched: &mut Vec<Rank>) {
-    let mark = &mut marks[rank as usize].state;
-    if *mark & TOUCHED == 0 {
-        *mark |= TOUCHED;
-        touched.push(rank);
-    }
+fn uniform_weights(key_count: usize) -> PrefixSums {
+    PrefixSums::new(std::iter::repeat_n(1, key_count))
 }

@@ -1,165 +1,51 @@
-//! Prediction models: where Algorithm 3's distribution Q comes from.
+//! What Algorithm 3 needs from the model that supplies its distribution Q.
 
-use std::collections::VecDeque;
+use crate::keys::Rank;
 
-use crate::error::Result;
-use crate::keys::{Growth, Rank};
-use crate::policy::counts::check_total;
-use crate::policy::rule::Smoothing;
-
-/// A prediction of the next request, as integer weights with a total below 2^62.
+/// A distribution over the keys, as integer weights, that learns from each request.
 ///
-/// A request may change two weights: its own key's, which must end up positive, and one other.
-/// That keeps a rebuild proportional to the requests since the last one. Once a request has
-/// changed another key's weight, every later one must name a key too, if only its own.
-pub(in crate::policy) trait Model: Clone + Send {
+/// The paper allows any prediction model. This trait does not, because the code around it takes
+/// shortcuts that are correct only under these conditions:
+///
+/// - A request changes at most two weights. So a rebuild has few weights to copy.
+/// - The requested key ends up with a positive weight, having gained at most [`Self::max_gain`].
+///   The one other key may only lose weight. So only the requested key can fire the rule.
+/// - The total never falls, and stays below 2^62. The countdown in `Mark` relies on that.
+/// - Once a request has reported a [`Observation::lowered`] key, every later request reports one,
+///   even if it is the requested key. Undoing a batch pairs them up from the end.
+///
+/// Counts over all time or over a sliding window meet these conditions. A model that decays all
+/// weights, or whose prediction depends on the previous request, does not.
+pub(super) trait Model: Clone + Send {
     fn weight(&self, rank: Rank) -> u64;
-    /// It never falls.
+
     fn total(&self) -> u64;
-    /// The most that a request adds to a weight. No other key's weight rises.
-    fn step(&self) -> u64;
-    /// Learns from each request in turn, and stops after the first for which `goes_on` is false.
-    /// Returns how many came before that one.
-    fn observe(&mut self, requests: &[Rank], goes_on: impl FnMut(Seen) -> bool) -> usize;
-    /// Takes back the last request.
-    fn forget(&mut self, rank: Rank, other: Option<Rank>);
+
+    /// The most that one request adds to its key's weight.
+    fn max_gain(&self) -> u64;
+
+    /// Learns from each request in turn, and calls `keep_going` after each. When that returns
+    /// false, it stops and returns the index of that request, which has been learned from.
+    /// Otherwise it returns the number of requests.
+    fn observe_while(
+        &mut self,
+        requests: &[Rank],
+        keep_going: impl FnMut(Observation) -> bool,
+    ) -> usize;
+
+    /// Takes back the latest request, given the `rank` and `lowered` of its [`Observation`].
+    fn forget(&mut self, rank: Rank, lowered: Option<Rank>);
 }
 
-/// A model just after a request.
+/// What a model reports just after it has learned from a request.
 #[derive(Clone, Copy)]
-pub(in crate::policy) struct Seen {
+pub(super) struct Observation {
+    /// The requested key.
     pub rank: Rank,
+    /// That key's new weight.
     pub weight: u64,
+    /// The new total.
     pub total: u64,
-    /// The other key whose weight changed, if any.
-    pub other: Option<Rank>,
-}
-
-/// The paper's model: request counts, smoothed, over all time or a sliding window.
-#[derive(Clone, Debug)]
-pub(in crate::policy) struct SmoothedCounts {
-    /// In steps of the smoothing's denominator, so that they are whole.
-    weights: Vec<u64>,
-    total: u64,
-    smoothing: Smoothing,
-    window: Option<Window>,
-}
-
-#[derive(Clone, Debug)]
-struct Window {
-    size: usize,
-    recent: VecDeque<Rank>,
-    /// How many requests for each key have left the window.
-    expired: Vec<u64>,
-}
-
-impl SmoothedCounts {
-    pub fn new(counts: Vec<u64>, smoothing: Smoothing) -> Result<Self> {
-        let (weights, total) = smoothing.weigh(counts)?;
-        Ok(Self { weights, total, smoothing, window: None })
-    }
-
-    /// Keeps to the last `size` requests. The counts already hold the `recent` ones.
-    pub fn with_window(self, size: usize, recent: Vec<Rank>, expired: Vec<u64>) -> Self {
-        Self { window: Some(Window { size, recent: recent.into(), expired }), ..self }
-    }
-
-    pub fn grown(&self, growth: &Growth) -> Result<Self> {
-        let floor = self.smoothing.floor;
-        let total = u128::from(self.total) + growth.added().len() as u128 * u128::from(floor);
-        check_total(total)?;
-        let window = self.window.as_ref().map(|Window { size, recent, expired }| Window {
-            size: *size,
-            recent: growth.shift(recent.iter().copied()),
-            expired: growth.spread(expired, |_| 0),
-        });
-        let weights = growth.spread(&self.weights, |_| floor);
-        Ok(Self { weights, total: total as u64, window, ..*self })
-    }
-
-    /// The weights, unless no key has a count.
-    pub fn counted_weights(&self) -> Option<&[u64]> {
-        (self.total > self.weights.len() as u64 * self.smoothing.floor).then_some(&self.weights)
-    }
-
-    /// The count behind q: the initial one and the requests that have not expired.
-    pub fn count(&self, rank: Rank) -> u64 {
-        self.smoothing.count(self.weights[rank as usize])
-    }
-
-    pub fn expired(&self, rank: Rank) -> u64 {
-        self.window.as_ref().map_or(0, |window| window.expired[rank as usize])
-    }
-
-    pub fn recent(&self) -> Vec<Rank> {
-        self.window.iter().flat_map(|window| &window.recent).copied().collect()
-    }
-
-    pub fn check_room(&self, requests: usize) -> Result<()> {
-        check_total(u128::from(self.total) + requests as u128 * u128::from(self.smoothing.step))
-    }
-}
-
-impl Model for SmoothedCounts {
-    #[inline(always)]
-    fn weight(&self, rank: Rank) -> u64 {
-        self.weights[rank as usize]
-    }
-
-    #[inline(always)]
-    fn total(&self) -> u64 {
-        self.total
-    }
-
-    fn step(&self) -> u64 {
-        self.smoothing.step
-    }
-
-    #[inline(always)]
-    fn observe(&mut self, requests: &[Rank], mut goes_on: impl FnMut(Seen) -> bool) -> usize {
-        let (weights, step, mut total) =
-            (self.weights.as_mut_slice(), self.smoothing.step, self.total);
-        let mut stops = std::convert::identity(
-            #[inline(always)]
-            |rank: Rank, other: Option<Rank>| {
-                weights[rank as usize] += step;
-                match other {
-                    Some(oldest) => weights[oldest as usize] -= step,
-                    None => total += step,
-                }
-                !goes_on(Seen { rank, weight: weights[rank as usize], total, other })
-            },
-        );
-        // Two loops, so that the one without a window is as tight as can be.
-        let end = match &mut self.window {
-            None => requests.iter().position(|&rank| stops(rank, None)),
-            Some(window) => requests.iter().position(|&rank| stops(rank, window.slide(rank))),
-        };
-        self.total = total;
-        end.unwrap_or(requests.len())
-    }
-
-    fn forget(&mut self, rank: Rank, other: Option<Rank>) {
-        let step = self.smoothing.step;
-        match other {
-            Some(oldest) => self.weights[oldest as usize] += step,
-            None => self.total -= step,
-        }
-        self.weights[rank as usize] -= step;
-        if let Some(window) = &mut self.window {
-            window.recent.pop_back();
-            if let Some(oldest) = other {
-                window.recent.push_front(oldest);
-                window.expired[oldest as usize] -= 1;
-            }
-        }
-    }
-}
-
-impl Window {
-    fn slide(&mut self, rank: Rank) -> Option<Rank> {
-        let oldest = if self.recent.len() == self.size { self.recent.pop_front() } else { None };
-        self.recent.push_back(rank);
-        oldest.inspect(|&oldest| self.expired[oldest as usize] += 1)
-    }
+    /// The key that lost weight, if any: with a window, that of the request which left it.
+    pub lowered: Option<Rank>,
 }

@@ -1,247 +1,296 @@
-//! Whether a rebuild changed the tree: the old and the new one are walked together.
+//! Decides whether a rebuild changed the tree. Only a changed tree costs α.
 //!
-//! Trees that differ do so within a few nodes. Equal ones would cost O(n) each time, so a large
-//! subtree that came out equal keeps a certificate of how far it can be pushed. Where certificates
-//! do not help, the walk gives up early, and both trees are built.
+//! The old and the new tree are walked together from the root, and the walk stops at the first
+//! range of keys whose roots differ. Say that the weights of the keys a to e go from
+//! 10 20 40 20 10 to 11 20 40 20 10:
 //!
-//! Say the weights go from 10 20 40 20 10 to 11 20 40 20 10, for the keys a to e.
-//!
-//! | range | old root | new root | |
+//! | range | old root | new root | remark |
 //! |---|---|---|---|
-//! | a to e | c | c | c's midpoint was on the cut at 1/2, and is now just past it |
-//! | a, b | b | b | the edited side goes first, since a difference is likeliest there |
-//! | d, e | d | d | no weight in it was edited; it only moved by 1 in a total of 101 |
+//! | a to e | c | c | c's midpoint was on the cut at 1/2, and is now just right of it |
+//! | a, b | b | b | the requested key's side goes first, since a difference is likeliest there |
+//! | d, e | d | d | its weights are unchanged, but it has moved by 1, so it needs checking |
 //!
-//! So the trees are equal. Were d to e a large range, it would now keep how much further it can
-//! move before a midpoint crosses a cut. Later walks would skip it until that is used up.
+//! So these trees are equal.
+//!
+//! A difference is usually found within a few nodes, but proving equality visits all n. So proofs
+//! are memoized. A large subtree that was found equal gets a *certificate*, as in a kinetic data
+//! structure: a record of how far it can move and keep its shape (its [`Slack`]). Later walks skip
+//! the subtree while its weights are unchanged and it has not moved further than that.
+//!
+//! Some weights defeat the certificates. So a walk has a budget of steps, and when that runs out,
+//! both trees are built and compared. The certificates made until then are kept, so the next walk
+//! can get further. Certificates and the budget affect only the time taken, never the answer.
 
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::levels::Span;
-use super::slack::{Place, Slack};
-use super::split::{LaidOut, split};
-use super::sums::Sums;
+use super::line::{KeyWeight, Line};
+use super::old_weights::OldWeights;
+use super::prefix_sums::PrefixSums;
+use super::slack::{Placement, Slack};
+use super::split::split;
 use crate::error::Result;
 use crate::keys::Rank;
 use crate::limits::{Deadline, Limits};
 use crate::tree::Builder;
 use crate::weights::Weights;
 
-/// A subtree gets a certificate once its proof takes this many nodes.
-const CERTIFIED_NODES: usize = 64;
+/// A subtree gets a certificate if proving it again would visit at least this many nodes. Smaller
+/// proofs are cheap to repeat, and this keeps the certificates few.
+const MIN_NODES_TO_CERTIFY: usize = 64;
 
-/// A step of the walk costs as much as building about this many keys. So a walk that gives up after
-/// n over this many steps, and the two builds after it, come to less than three builds.
-const KEYS_PER_STEP: usize = 48;
-const LEAST_STEPS: usize = 16;
+/// A step of the walk takes as long as building a tree takes for about this many keys. So a budget
+/// of n / 48 steps, and the two builds that follow it, cost at most about three builds.
+const KEYS_BUILT_PER_STEP: usize = 48;
 
-/// Edits are counted by blocks of this many keys.
-const BLOCK: usize = 16;
+/// Added to every budget, so that small trees are walked too.
+const BASE_STEPS: usize = 16;
 
-/// A subtree has one and the same shape around each of two places, while nothing inside it is
-/// edited. There are two because a window can swing midpoints across cuts and back for ever.
+/// Edits are counted for blocks of this many keys, to save memory. An edit may therefore also
+/// invalidate the certificate of a range that ends or starts in its block.
+const KEYS_PER_BLOCK: usize = 16;
+
+/// The placements that `slack` allows around `center`.
+#[derive(Clone, Copy, Debug)]
+struct Region {
+    center: Placement,
+    slack: Slack,
+}
+
+/// Says that a subtree has one and the same shape throughout both regions, for as long as none of
+/// its weights is edited.
 #[derive(Clone, Copy, Debug)]
 struct Certificate {
-    regions: [(Place, Slack); 2],
-    edits: u64,
+    /// There are two because a sliding window can move midpoints across a cut and back forever,
+    /// without changing the tree. No single region covers both sides of a cut.
+    regions: [Region; 2],
+    /// The range's edit count when this was made. Any other count means that it is out of date.
+    edit_count: u64,
 }
 
 impl Certificate {
-    fn slack_at(&self, place: Place) -> Option<Slack> {
-        self.regions.iter().find_map(|&(from, slack)| slack.after(from, place))
+    /// The slack that remains at `placement`, or `None` if that is in neither region.
+    fn slack_at(&self, placement: Placement) -> Option<Slack> {
+        self.regions.iter().find_map(|region| region.slack.after_move(region.center, placement))
     }
 }
 
-/// That a subtree is equal in the old and the new tree.
+/// The finding that a subtree is the same in the old and the new tree.
 struct Proof {
-    /// In the old tree and in the new.
-    slacks: [Slack; 2],
-    /// The nodes that it would take to prove again.
+    /// How far the whole subtree can move from where it lay in the old tree.
+    old_slack: Slack,
+    /// How far it can move from where it lies in the new tree.
+    new_slack: Slack,
+    /// How many nodes a repeat of this proof would visit. A certified subtree counts as one.
     nodes: usize,
 }
 
-/// One comparison.
-struct Comparison<'a> {
-    old: OldWeights<'a>,
-    /// Differences are likeliest around this key.
-    near: usize,
-    steps_left: usize,
+impl Proof {
+    /// A proof that did not look below the subtree's root.
+    fn single_node(old_slack: Slack, new_slack: Slack) -> Self {
+        Self { old_slack, new_slack, nodes: 1 }
+    }
 }
 
-/// Why a walk ends without a proof.
+/// Why a walk ended without a proof.
+#[derive(Debug, PartialEq, Eq)]
 enum Stop {
-    Differs,
+    /// Some range has different roots in the two trees.
+    TreesDiffer,
+    /// The budget ran out before the answer was known.
     OutOfSteps,
 }
 
-/// Compares trees, and remembers what it proved. It must hear of every edit of the weights.
+/// The state of one comparison.
+struct Walk<'a> {
+    old: OldWeights<'a>,
+    new: &'a PrefixSums,
+    /// The key that caused the rebuild. Differences are likeliest around it.
+    requested: usize,
+    steps_left: usize,
+}
+
+/// Compares the trees before and after each rebuild, and remembers what it proved.
+///
+/// Every edit of the weights must be passed to [`Self::record_edits`], also when no comparison
+/// follows. Otherwise an outdated certificate could be trusted.
 #[derive(Clone, Debug, Default)]
 pub(in crate::policy::abst) struct Comparer {
+    /// By the `start` and `end` of the subtree's range of keys.
     certificates: HashMap<(Rank, Rank), Certificate, RandomState>,
-    /// The number of edits in each block, counted once there is a certificate.
-    edits: Option<Sums>,
+    /// The number of edits in each block of keys, as prefix sums so that any range can be added
+    /// up. Counting starts with the first certificate.
+    edit_counts: Option<PrefixSums>,
 }
 
 impl Comparer {
-    pub fn note(&mut self, edited: &[(Rank, u64)]) {
-        let Some(edits) = &mut self.edits else { return };
-        for &(rank, _) in edited {
-            let block = rank as usize / BLOCK;
-            let count = edits.weight(block) + 1;
-            edits.swap(&mut [(block as Rank, count)], edits.total() + 1);
+    /// Invalidates the certificates of all ranges that hold one of the listed keys.
+    pub fn record_edits(&mut self, edits: &[KeyWeight]) {
+        let Some(counts) = &mut self.edit_counts else { return };
+        for edit in edits {
+            let block = edit.rank as usize / KEYS_PER_BLOCK;
+            let incremented = KeyWeight { rank: block as Rank, weight: counts.weight(block) + 1 };
+            counts.swap_weights(&mut [incremented], counts.total() + 1);
         }
     }
 
-    /// Whether the tree of `new` differs from the one in which the listed keys had `old_weights`.
-    /// The search starts around the key `near`.
-    pub fn differs(
+    /// Whether the tree of `new` differs from the tree in which the listed keys had their
+    /// `old_weights`. The search for a difference starts around the key `requested`.
+    pub fn trees_differ(
         &mut self,
-        new: &Sums,
-        old_weights: &mut [(Rank, u64)],
-        near: Rank,
+        new: &PrefixSums,
+        old_weights: &mut [KeyWeight],
+        requested: Rank,
         deadline: Deadline,
     ) -> Result<bool> {
-        // By the time there are this many, most are of subtrees that are gone.
-        if self.certificates.len() > 2 * new.len() / CERTIFIED_NODES {
-            *self = Self::default();
-        }
-        let (old, steps_left) =
-            (OldWeights::new(new, old_weights), LEAST_STEPS + new.len() / KEYS_PER_STEP);
-        match self.prove(&mut Comparison { old, near: near as usize, steps_left }, 0, new.len()) {
-            Ok(_) => Ok(false),
-            Err(Stop::Differs) => Ok(true),
-            Err(Stop::OutOfSteps) => differ_when_built(new, old_weights, deadline),
+        match self.walk_trees(new, old_weights, requested) {
+            Ok(()) => Ok(false),
+            Err(Stop::TreesDiffer) => Ok(true),
+            Err(Stop::OutOfSteps) => built_trees_differ(new, old_weights, deadline),
         }
     }
 
-    /// Proves the trees equal on `start..end`.
-    fn prove(
+    /// Tries to prove the two trees equal, within the budget of steps.
+    fn walk_trees(
         &mut self,
-        walk: &mut Comparison<'_>,
+        new: &PrefixSums,
+        old_weights: &mut [KeyWeight],
+        requested: Rank,
+    ) -> Result<(), Stop> {
+        let key_count = new.key_count();
+        // This bounds the cache. With so many certificates, most are of subtrees that are gone.
+        if self.certificates.len() > 2 * key_count / MIN_NODES_TO_CERTIFY {
+            *self = Self::default();
+        }
+        let mut walk = Walk {
+            old: OldWeights::new(new, old_weights),
+            new,
+            requested: requested as usize,
+            steps_left: BASE_STEPS + key_count / KEYS_BUILT_PER_STEP,
+        };
+        self.prove_equal(&mut walk, 0, key_count)?;
+        Ok(())
+    }
+
+    /// Proves that the keys `start..end` form the same subtree in both trees: the roots are equal,
+    /// and so, recursively, are both sides. The slack of a subtree is the least slack of its nodes.
+    ///
+    /// The range must be a subtree in both trees, which holds because all roots above it matched.
+    fn prove_equal(
+        &mut self,
+        walk: &mut Walk<'_>,
         start: usize,
         end: usize,
     ) -> Result<Proof, Stop> {
-        let (old, new, range) = (&walk.old, walk.old.new, (start as Rank, end as Rank));
-        let at_once = |slacks| Ok(Proof { slacks, nodes: 1 });
         if end - start < 2 {
-            return at_once([Slack::ANY; 2]);
+            return Ok(Proof::single_node(Slack::UNLIMITED, Slack::UNLIMITED));
         }
-        let was = Place { offset: old.start(start), total: old.total() };
-        let is = Place { offset: new.start(start), total: new.total() };
-        let is_edited = old.is_edited(start, end);
-        if !is_edited {
-            if is.offset == new.start(end) {
-                return at_once([Slack::ANY; 2]);
+        let old_placement = Placement { offset: walk.old.start(start), total: walk.old.total() };
+        let new_placement = Placement { offset: walk.new.start(start), total: walk.new.total() };
+        let has_changed_weight = walk.old.has_change_in(start, end);
+        if !has_changed_weight {
+            let all_weigh_zero = new_placement.offset == walk.new.start(end);
+            if all_weigh_zero {
+                return Ok(Proof::single_node(Slack::UNLIMITED, Slack::UNLIMITED));
             }
-            let known =
-                self.certificates.get(&range).filter(|known| known.edits == self.edits(start, end));
-            if let Some([Some(old), Some(new)]) =
-                known.map(|known| [was, is].map(|at| known.slack_at(at)))
+            if let Some(certificate) = self.valid_certificate(start, end)
+                && let Some(old_slack) = certificate.slack_at(old_placement)
+                && let Some(new_slack) = certificate.slack_at(new_placement)
             {
-                return at_once([old, new]);
+                return Ok(Proof::single_node(old_slack, new_slack));
             }
-            if was == is {
-                return at_once([Slack::NONE; 2]);
+            if old_placement == new_placement {
+                // Equal inputs give equal subtrees, but their slack is unknown without a walk.
+                return Ok(Proof::single_node(Slack::ZERO, Slack::ZERO));
             }
         }
 
         walk.steps_left = walk.steps_left.checked_sub(1).ok_or(Stop::OutOfSteps)?;
-        let (before, after) = (split(old, start, end), split(new, start, end));
-        if before.root != after.root {
-            return Err(Stop::Differs);
+        let old_split = split(&walk.old, start, end);
+        let new_split = split(walk.new, start, end);
+        if old_split.root != new_split.root {
+            return Err(Stop::TreesDiffer);
         }
-        let mut proof = Proof { slacks: [before.slack, after.slack], nodes: 1 };
-        let mut sides = [(start, after.root), (after.root + 1, end)];
-        sides.rotate_left(usize::from(walk.near > after.root));
-        for (start, end) in sides {
-            let side = self.prove(walk, start, end)?;
-            proof.slacks = [0, 1].map(|tree| proof.slacks[tree].min(side.slacks[tree]));
-            proof.nodes += side.nodes;
+
+        let root = new_split.root;
+        let left = start..root;
+        let right = root + 1..end;
+        let sides = if walk.requested > root { [right, left] } else { [left, right] };
+        let mut proof = Proof::single_node(old_split.slack, new_split.slack);
+        for side in sides {
+            let side_proof = self.prove_equal(walk, side.start, side.end)?;
+            proof.old_slack = proof.old_slack.min(side_proof.old_slack);
+            proof.new_slack = proof.new_slack.min(side_proof.new_slack);
+            proof.nodes += side_proof.nodes;
         }
-        if proof.nodes >= CERTIFIED_NODES {
-            let blocks = new.len().div_ceil(BLOCK);
-            self.edits.get_or_insert_with(|| Sums::new(std::iter::repeat_n(0, blocks)));
-            // The old place says nothing about weights that have since been edited.
-            let newer = (is, proof.slacks[1]);
-            let regions = [newer, if is_edited { newer } else { (was, proof.slacks[0]) }];
-            self.certificates.insert(range, Certificate { regions, edits: self.edits(start, end) });
+
+        if proof.nodes >= MIN_NODES_TO_CERTIFY {
+            let new_region = Region { center: new_placement, slack: proof.new_slack };
+            let old_region = Region { center: old_placement, slack: proof.old_slack };
+            // The old slack was computed for the old weights, so it is void if any has changed.
+            let second_region = if has_changed_weight { new_region } else { old_region };
+            self.certify(start, end, [new_region, second_region], walk.new.key_count());
             proof.nodes = 1;
         }
         Ok(proof)
     }
 
-    fn edits(&self, start: usize, end: usize) -> u64 {
-        let count = |edits: &Sums| edits.start(end.div_ceil(BLOCK)) - edits.start(start / BLOCK);
-        self.edits.as_ref().map_or(0, count)
+    /// The certificate of `start..end`, if it has one and no weight in it was edited since.
+    fn valid_certificate(&self, start: usize, end: usize) -> Option<&Certificate> {
+        let certificate = self.certificates.get(&(start as Rank, end as Rank))?;
+        (certificate.edit_count == self.edit_count(start, end)).then_some(certificate)
+    }
+
+    fn certify(&mut self, start: usize, end: usize, regions: [Region; 2], key_count: usize) {
+        if self.edit_counts.is_none() {
+            let blocks = key_count.div_ceil(KEYS_PER_BLOCK);
+            self.edit_counts = Some(PrefixSums::new(std::iter::repeat_n(0, blocks)));
+        }
+        let certificate = Certificate { regions, edit_count: self.edit_count(start, end) };
+        self.certificates.insert((start as Rank, end as Rank), certificate);
+    }
+
+    /// The number of edits recorded in the blocks that overlap `start..end`. It never falls.
+    fn edit_count(&self, start: usize, end: usize) -> u64 {
+        let Some(counts) = &self.edit_counts else { return 0 };
+        counts.start(end.div_ceil(KEYS_PER_BLOCK)) - counts.start(start / KEYS_PER_BLOCK)
     }
 }
 
-fn differ_when_built(new: &Sums, old_weights: &[(Rank, u64)], deadline: Deadline) -> Result<bool> {
+/// The O(n) fallback: builds both trees and compares them.
+fn built_trees_differ(
+    new: &PrefixSums,
+    old_weights: &[KeyWeight],
+    deadline: Deadline,
+) -> Result<bool> {
     let build = |weights: Vec<u64>| {
         Builder::Sfe.build_within(&Weights::from_counts(weights)?, Limits::NONE.until(deadline))
     };
-    let mut old = new.weights();
-    for &(rank, weight) in old_weights {
-        old[rank as usize] = weight;
+    let mut all_old_weights = new.weights();
+    for old in old_weights {
+        all_old_weights[old.rank as usize] = old.weight;
     }
-    Ok(build(old)?.tree != build(new.weights())?.tree)
+    Ok(build(all_old_weights)?.tree != build(new.weights())?.tree)
 }
 
-/// The weights before a rebuild, as the new ones and a list of differences.
-struct OldWeights<'a> {
-    new: &'a Sums,
-    /// Each edited key's old span, and how far the keys after it have moved since.
-    edits: Vec<(Span, i64)>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl<'a> OldWeights<'a> {
-    fn new(new: &'a Sums, old_weights: &mut [(Rank, u64)]) -> Self {
-        old_weights.sort_unstable();
-        let (mut edits, mut shift) = (Vec::with_capacity(old_weights.len()), 0);
-        for &mut (rank, weight) in old_weights {
-            let rank = rank as usize;
-            let growth = new.weight(rank) as i64 - weight as i64;
-            if growth != 0 {
-                let start = new.start(rank).wrapping_sub_signed(shift);
-                shift += growth;
-                edits.push((Span { rank, start, weight }, shift));
-            }
+    /// Comparing with the paper cannot show this, since the fallback gives the right answer too.
+    #[test]
+    fn certificates_bring_the_proof_for_a_large_tree_within_the_budget() {
+        let mut sums = PrefixSums::new(std::iter::repeat_n(1 << 20, 1 << 15));
+        let mut comparer = Comparer::default();
+        let mut outcomes = Vec::new();
+        for _ in 0..200 {
+            // This shifts every other key a little, and leaves the tree as it is.
+            let mut edits = [KeyWeight { rank: 0, weight: sums.weight(0) + 1 }];
+            sums.swap_weights(&mut edits, sums.total() + 1);
+            comparer.record_edits(&edits);
+            outcomes.push(comparer.walk_trees(&sums, &mut edits, 0));
         }
-        Self { new, edits }
-    }
-
-    fn edits_before(&self, rank: usize) -> &[(Span, i64)] {
-        &self.edits[..self.edits.partition_point(|(span, _)| span.rank < rank)]
-    }
-
-    fn is_edited(&self, start: usize, end: usize) -> bool {
-        self.edits_before(end).last().is_some_and(|(span, _)| span.rank >= start)
-    }
-}
-
-fn shift(edits: &[(Span, i64)]) -> i64 {
-    edits.last().map_or(0, |&(_, shift)| shift)
-}
-
-impl LaidOut for OldWeights<'_> {
-    fn total(&self) -> u64 {
-        self.new.total().wrapping_sub_signed(shift(&self.edits))
-    }
-
-    fn start(&self, rank: usize) -> u64 {
-        self.new.start(rank).wrapping_sub_signed(shift(self.edits_before(rank)))
-    }
-
-    fn locate(&self, position: u64) -> Span {
-        let passed = self.edits.partition_point(|(span, _)| span.end() <= position);
-        match self.edits.get(passed) {
-            Some(&(span, _)) if span.start <= position => span,
-            _ => {
-                let shift = shift(&self.edits[..passed]);
-                let span = self.new.locate(position.wrapping_add_signed(shift));
-                Span { start: span.start.wrapping_sub_signed(shift), ..span }
-            }
-        }
+        assert_eq!(outcomes.first(), Some(&Err(Stop::OutOfSteps)));
+        assert_eq!(outcomes.last(), Some(&Ok(())));
     }
 }
