@@ -1,10 +1,15 @@
-//! The paper, transcribed plainly: big integers, a real trie and full rebuilds. It is slow and
-//! shares no code with the engine, which the property tests hold to it.
+//! The paper, transcribed plainly as a test oracle: big integers, a real trie and full rebuilds.
+//!
+//! It is slow, and shares no code with the implementation that the property tests compare to it.
+//! A tree is given as the depths of its keys, in key order. Two general helpers for tests,
+//! [`cases`] and [`stop_after`], are here too.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use num_bigint::BigUint;
 use proptest::test_runner::{Config, RngSeed};
 
-/// Seeded, so that a failure repeats.
+/// The configuration of a property test. It is seeded, so that a failure repeats.
 pub fn cases(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(2020), failure_persistence: None, ..Config::default() }
 }
@@ -12,96 +17,143 @@ pub fn cases(cases: u32) -> Config {
 /// The Shannon-Fano-Elias codewords; `None` for weight zero.
 pub fn codewords(weights: &[u128]) -> Vec<Option<String>> {
     let total: BigUint = weights.iter().map(|&weight| BigUint::from(weight)).sum();
-    let mut before = BigUint::ZERO;
-    let codeword = |&weight: &u128| {
-        let weight = Some(BigUint::from(weight)).filter(|weight| *weight > BigUint::ZERO)?;
-        let length = (0usize..200).find(|&bits| &weight << bits >= total).unwrap() + 1;
-        let bits = ((&before * 2u8 + &weight) << length) / (&total * 2u8);
-        before += weight;
-        Some(format!("{bits:0length$b}"))
-    };
-    weights.iter().map(codeword).collect()
+    let mut weight_before = BigUint::ZERO;
+    let mut codewords = Vec::new();
+    for &weight in weights {
+        if weight == 0 {
+            codewords.push(None);
+            continue;
+        }
+        let weight = BigUint::from(weight);
+        // The length is ⌈log2(total / weight)⌉ + 1.
+        let mut doublings = 0usize;
+        while &weight << doublings < total {
+            doublings += 1;
+        }
+        let length = doublings + 1;
+        // The codeword is the first `length` bits of (weight_before + weight / 2) / total.
+        let doubled_midpoint = &weight_before * 2u8 + &weight;
+        let bits = (doubled_midpoint << length) / (&total * 2u8);
+        codewords.push(Some(format!("{bits:0length$b}")));
+        weight_before += weight;
+    }
+    codewords
 }
 
+#[derive(Clone, Copy)]
+struct CodedKey<'a> {
+    key: usize,
+    codeword: &'a str,
+}
+
+#[derive(Clone, Copy)]
+enum Side {
+    Left,
+    Right,
+}
+
+/// The paper's prefix tree.
 enum Trie {
     Empty,
-    /// A key and the length of its codeword.
-    Leaf(usize, usize),
-    Fork(Box<[Trie; 2]>),
+    Leaf { key: usize, codeword_length: usize },
+    Fork { left: Box<Trie>, right: Box<Trie> },
 }
 
 impl Trie {
-    fn new(words: &[(usize, &str)], level: usize) -> Self {
-        let side = |bit| {
-            let words: Vec<_> =
-                words.iter().copied().filter(|w| w.1.as_bytes()[level] == bit).collect();
-            Self::new(&words, level + 1)
+    /// The trie of codewords that agree in their first `level` bits.
+    fn new(keys: &[CodedKey], level: usize) -> Self {
+        let child = |bit: u8| {
+            let has_bit = |coded: &CodedKey| coded.codeword.as_bytes()[level] == bit;
+            let below: Vec<_> = keys.iter().copied().filter(has_bit).collect();
+            Box::new(Self::new(&below, level + 1))
         };
-        match words {
+        match keys {
             [] => Self::Empty,
-            [(key, word)] if word.len() == level => Self::Leaf(*key, level),
-            _ => Self::Fork(Box::new([side(b'0'), side(b'1')])),
+            [only] if only.codeword.len() == level => {
+                Self::Leaf { key: only.key, codeword_length: level }
+            }
+            _ => Self::Fork { left: child(b'0'), right: child(b'1') },
         }
     }
 
-    /// The leftmost leaf for side 0, and the rightmost for side 1.
-    fn outermost(&mut self, side: usize) -> Option<&mut Self> {
+    /// The leftmost or the rightmost leaf, if there is any.
+    fn outermost_leaf(&mut self, side: Side) -> Option<&mut Self> {
         match self {
             Self::Empty => None,
-            Self::Leaf(..) => Some(self),
-            Self::Fork(children) => {
-                let [left, right] = &mut **children;
-                let (near, far) = if side == 0 { (left, right) } else { (right, left) };
-                near.outermost(side).or_else(|| far.outermost(side))
+            Self::Leaf { .. } => Some(self),
+            Self::Fork { left, right } => match side {
+                Side::Left => left.outermost_leaf(side).or_else(|| right.outermost_leaf(side)),
+                Side::Right => right.outermost_leaf(side).or_else(|| left.outermost_leaf(side)),
+            },
+        }
+    }
+
+    fn codeword_length(&self) -> usize {
+        let Self::Leaf { codeword_length, .. } = self else { panic!("only a leaf has a codeword") };
+        *codeword_length
+    }
+
+    /// Algorithm 2: turns the trie into a search tree whose root has this `depth`, and writes each
+    /// key's depth into `depths`.
+    fn convert(self, depth: u32, depths: &mut [u32]) {
+        match self {
+            Self::Empty => {}
+            Self::Leaf { key, .. } => depths[key] = depth,
+            Self::Fork { mut left, mut right } => {
+                // A fork with keys on only one side is passed over, and adds no depth.
+                let mut child_depth = depth;
+                if let Some(before) = left.outermost_leaf(Side::Right)
+                    && let Some(after) = right.outermost_leaf(Side::Left)
+                {
+                    let after_is_shorter = after.codeword_length() < before.codeword_length();
+                    let promoted = if after_is_shorter { after } else { before };
+                    std::mem::replace(promoted, Self::Empty).convert(depth, depths);
+                    child_depth += 1;
+                }
+                left.convert(child_depth, depths);
+                right.convert(child_depth, depths);
             }
         }
     }
-
-    /// Algorithm 2.
-    fn convert(self, depth: u32, depths: &mut [u32]) {
-        let [mut left, mut right] = match self {
-            Self::Empty => return,
-            Self::Leaf(key, _) => return depths[key] = depth,
-            Self::Fork(children) => *children,
-        };
-        let mut below = depth;
-        if let (Some(a), Some(b)) = (left.outermost(1), right.outermost(0)) {
-            let shorter = matches!((&*a, &*b), (Self::Leaf(_, x), Self::Leaf(_, y)) if y < x);
-            std::mem::replace(if shorter { b } else { a }, Self::Empty).convert(depth, depths);
-            below += 1;
-        }
-        left.convert(below, depths);
-        right.convert(below, depths);
-    }
 }
 
-/// The depths in the search tree of a code. Keys without a codeword hang in their gaps.
+/// The search tree of a code. Keys without a codeword hang below the others, in balanced subtrees.
 pub fn tree(codewords: &[Option<String>]) -> Vec<u32> {
-    let words: Vec<_> =
-        (0..).zip(codewords).filter_map(|(key, word)| Some((key, word.as_deref()?))).collect();
+    let mut coded_keys = Vec::new();
+    for (key, codeword) in codewords.iter().enumerate() {
+        if let Some(codeword) = codeword {
+            coded_keys.push(CodedKey { key, codeword });
+        }
+    }
     let mut depths = vec![0; codewords.len()];
-    Trie::new(&words, 0).convert(1, &mut depths);
-    hang(&mut depths, 1);
+    Trie::new(&coded_keys, 0).convert(1, &mut depths);
+    place_uncoded_keys(&mut depths, 1);
     depths
 }
 
-/// Descends as a search would, and gives each empty stretch its lower median as the root.
-fn hang(depths: &mut [u32], depth: u32) {
-    if !depths.is_empty() {
-        let root = depths.iter().position(|&at| at == depth).unwrap_or((depths.len() - 1) / 2);
-        depths[root] = depth;
-        hang(&mut depths[..root], depth + 1);
-        hang(&mut depths[root + 1..], depth + 1);
+/// Fills in the depths that are still 0, in a subtree whose root has this `depth`. If no key has
+/// that depth yet, the lower median becomes the root.
+fn place_uncoded_keys(depths: &mut [u32], depth: u32) {
+    if depths.is_empty() {
+        return;
     }
+    let lower_median = (depths.len() - 1) / 2;
+    let root = depths.iter().position(|&known| known == depth).unwrap_or(lower_median);
+    depths[root] = depth;
+    place_uncoded_keys(&mut depths[..root], depth + 1);
+    place_uncoded_keys(&mut depths[root + 1..], depth + 1);
 }
 
-/// From weights to depths.
+/// Makes a tree from weights.
 type Build = dyn Fn(&[u128]) -> Vec<u32>;
+
+/// Weights are in thousandths of a request, so that any smoothing is an integer.
+const REQUEST_WEIGHT: u128 = 1000;
 
 /// Algorithm 3.
 pub struct Abst {
-    /// The initial counts and the smoothing, in thousandths.
-    base: Vec<u128>,
+    /// Each key's weight before any request: its initial count plus the smoothing.
+    base_weights: Vec<u128>,
     window: usize,
     history: Vec<usize>,
     p: Vec<u128>,
@@ -109,44 +161,63 @@ pub struct Abst {
     pub tree: Vec<u32>,
 }
 
+/// What serving one request did.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Served {
+    pub depth: u32,
+    /// Whether the request fired the rule.
+    pub rebuilt: bool,
+    pub tree_changed: bool,
+}
+
 impl Abst {
     pub fn new(
-        initial: &[u64],
-        thousandths: u64,
+        initial_counts: &[u64],
+        smoothing_thousandths: u64,
         window: Option<u64>,
         build: impl Fn(&[u128]) -> Vec<u32> + 'static,
     ) -> Self {
-        let base: Vec<_> = initial
+        let base_weights: Vec<u128> = initial_counts
             .iter()
-            .map(|&count| u128::from(count) * 1000 + u128::from(thousandths))
+            .map(|&count| u128::from(count) * REQUEST_WEIGHT + u128::from(smoothing_thousandths))
             .collect();
-        let (p, tree) = if initial.iter().any(|&count| count > 0) {
-            (base.clone(), build(&base))
-        } else {
-            (vec![1; base.len()], tree(&vec![None; base.len()]))
-        };
+        let key_count = base_weights.len();
+        let has_counts = initial_counts.iter().any(|&count| count > 0);
+        let p = if has_counts { base_weights.clone() } else { vec![1; key_count] };
+        // A tree without any codeword is balanced.
+        let tree = if has_counts { build(&p) } else { tree(&vec![None; key_count]) };
         let window = window.map_or(usize::MAX, |window| window as usize);
-        Self { base, window, history: Vec::new(), p, build: Box::new(build), tree }
+        Self { base_weights, window, history: Vec::new(), p, build: Box::new(build), tree }
     }
 
-    /// The request's depth, and if it caused a rebuild, whether the tree changed.
-    pub fn serve(&mut self, key: usize) -> (u32, Option<bool>) {
+    pub fn serve(&mut self, key: usize) -> Served {
         self.history.push(key);
-        let mut q = self.base.clone();
-        self.history.iter().rev().take(self.window).for_each(|&key| q[key] += 1000);
-        let sum = |weights: &[u128]| BigUint::from(weights.iter().sum::<u128>());
-        let changed = (sum(&q) * self.p[key] * 2u8 < sum(&self.p) * q[key]).then(|| {
-            let old = std::mem::replace(&mut self.tree, (self.build)(&q));
+        let mut q = self.base_weights.clone();
+        for &requested in self.history.iter().rev().take(self.window) {
+            q[requested] += REQUEST_WEIGHT;
+        }
+
+        // The rule p < q/2, cross-multiplied by the two totals.
+        let total = |weights: &[u128]| BigUint::from(weights.iter().sum::<u128>());
+        let rebuilt = total(&q) * self.p[key] * 2u8 < total(&self.p) * q[key];
+        let mut tree_changed = false;
+        if rebuilt {
+            let new_tree = (self.build)(&q);
+            tree_changed = new_tree != self.tree;
+            self.tree = new_tree;
             self.p = q;
-            old != self.tree
-        });
-        (self.tree[key], changed)
+        }
+        Served { depth: self.tree[key], rebuilt, tree_changed }
     }
 }
 
-/// For a `Deadline` that passes at its check number `checks`, counted from 0.
+/// The check of a `Deadline` that succeeds `checks` times, and fails from then on.
 pub fn stop_after(checks: usize) -> impl Fn() -> crate::Result<()> + Sync {
-    let left = std::sync::Mutex::new(0..checks);
-    let stopped = || crate::Error::new(crate::error::Cause::DeadlineExceeded, "stopped");
-    move || left.lock().unwrap().next().map(drop).ok_or_else(stopped)
+    let calls = AtomicUsize::new(0);
+    move || {
+        if calls.fetch_add(1, Relaxed) < checks {
+            return Ok(());
+        }
+        Err(crate::Error::new(crate::error::Cause::DeadlineExceeded, "stopped"))
+    }
 }
