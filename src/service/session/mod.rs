@@ -35,7 +35,7 @@ use crate::error::{Cause, Error, Result};
 use crate::limits::Limits;
 use crate::service::budget::{Budget, Lease};
 use crate::service::compute::Compute;
-use crate::service::store::{Store, StoreKind};
+use crate::service::store::{Listing, Store, StoreKind};
 use crate::service::work;
 
 pub(crate) struct Sessions {
@@ -131,8 +131,8 @@ impl Sessions {
 
     /// Summaries in order of id, which is that of creation, starting at `from`.
     pub async fn list(&self, from: Uuid, limit: usize) -> Result<Vec<Summary>> {
-        let rows = self.store.list(from, limit).await?;
-        rows.iter().map(|summary| from_json(summary.as_bytes())).collect()
+        let rows = self.store.list(Listing::starting_at(from, limit)).await?;
+        rows.iter().map(|listed| from_json(listed.summary.as_bytes())).collect()
     }
 
     /// It comes from the store, so it never waits for a batch or loads a session.

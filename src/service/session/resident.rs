@@ -165,6 +165,7 @@ impl Session {
             version: self.version + 1,
             previous_digest: self.backlog.digest,
             digest: backlog.digest,
+            name: None,
             summary: to_json(&Summary::new(self.id, &self.live)),
             record,
             is_checkpoint,

@@ -18,7 +18,7 @@ use crate::service::budget::Budget;
 use crate::service::compute::Compute;
 use crate::service::keys::KeySet;
 use crate::service::store::tests::open_store;
-use crate::service::store::{Expired, Records, Store, StoreKind, Write};
+use crate::service::store::{Expired, Listed, Listing, Records, Store, StoreKind, Write};
 
 struct Faulty {
     inner: Arc<dyn Store>,
@@ -57,8 +57,8 @@ impl Store for Faulty {
         self.inner.load(id, since).await
     }
 
-    async fn list(&self, from: Uuid, limit: usize) -> Result<Vec<String>> {
-        self.inner.list(from, limit).await
+    async fn list(&self, listing: Listing) -> Result<Vec<Listed>> {
+        self.inner.list(listing).await
     }
 
     async fn receipt(&self, scope: Uuid, key: &str) -> Result<Option<Vec<u8>>> {
@@ -188,7 +188,8 @@ async fn a_batch_computed_on_a_lost_history_is_served_again_on_the_stored_one() 
         version: 1,
         previous_digest: 0,
         digest,
-        summary: store.list(id, 1).await.unwrap().remove(0),
+        name: None,
+        summary: store.list(Listing::starting_at(id, 1)).await.unwrap().remove(0).summary,
         record: checkpoint.unwrap(),
         is_checkpoint: true,
         receipt: None,

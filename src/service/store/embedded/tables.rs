@@ -1,217 +1,103 @@
-//! The embedded store's tables, and the transactions on them.
+//! The tables in `sessions.redb`, and their migration.
+//!
+//! redb records each table's key and value types, and refuses to open it with others. So the
+//! tuples here are part of the stored format, and the structs give their fields names.
 
-use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
-use std::time::Duration;
 
-use redb::{
-    ReadTransaction, ReadableTable, ReadableTableMetadata, Table, TableDefinition, WriteTransaction,
-};
-use uuid::Uuid;
+use redb::{Database, ReadableTable, TableDefinition};
 
-use crate::service::store::{EXPIRE_AT_ONCE, Expired, FORMAT, Records, Write, millis_ago};
+use crate::service::store::format::FORMAT;
 
 pub(super) type RedbResult<T> = Result<T, redb::Error>;
 
-/// The version, that of the checkpoint, the time of the last write, the digest and the summary.
-type Head = (u64, u64, u64, u64, &'static str);
+/// Holds the format version, under [`FORMAT_KEY`].
+pub(super) const META: TableDefinition<&str, u64> = TableDefinition::new("meta");
+pub(super) const FORMAT_KEY: &str = "format";
 
-/// A batch: its session, its version and its record.
-type Entry<'a> = (u128, u64, &'a [u8]);
+/// Each session's [`Head`], by id.
+pub(super) const HEADS: TableDefinition<u128, HeadRow<'static>> = TableDefinition::new("sessions");
 
-// Every load reads the journal, so it is emptied at either of these.
-const JOURNAL_BYTES: u64 = 2 << 20;
-const JOURNAL_COMMITS: u64 = 128;
+/// Each session's checkpoint, by id. They are apart from the batches, since redb copies every
+/// page that it changes, and a small write must not copy the page of a large value.
+pub(super) const CHECKPOINTS: TableDefinition<u128, &[u8]> = TableDefinition::new("checkpoints");
 
-/// A longer record fills its own pages anyway.
-const SMALL_BATCH: usize = 16 << 10;
+/// The batches since the checkpoint, by session and version, except those in the journal.
+pub(super) const BATCHES: TableDefinition<(u128, u64), &[u8]> = TableDefinition::new("batches");
 
-pub(in crate::service::store) const META: TableDefinition<&str, u64> = TableDefinition::new("meta");
-const HEADS: TableDefinition<u128, Head> = TableDefinition::new("sessions");
-// Apart from the batches, so that no small write copies the page of a large value.
-const CHECKPOINTS: TableDefinition<u128, &[u8]> = TableDefinition::new("checkpoints");
-const BATCHES: TableDefinition<(u128, u64), &[u8]> = TableDefinition::new("batches");
-/// Small batches go here first, a commit's worth in one value. Sorted in by session at once, each
-/// would cost pages of its own. The key counts the bytes up to that value's end.
-const JOURNAL: TableDefinition<u64, Vec<Entry<'static>>> = TableDefinition::new("journal");
-const RECEIPTS: TableDefinition<(u128, &str), &[u8]> = TableDefinition::new("receipts");
-const RECEIPT_TIMES: TableDefinition<(u64, u128, &str), ()> = TableDefinition::new("receipt_times");
+/// A write buffer for [`BATCHES`], with all small batches of one transaction in one value.
+///
+/// Inserted straight into `BATCHES`, each batch of a group commit would dirty pages of its own
+/// session. Here they share the last page. The key is the running total of the journal's bytes, so
+/// it both orders the values and tells when the journal is full.
+pub(super) const JOURNAL: TableDefinition<u64, Vec<JournalRow<'static>>> =
+    TableDefinition::new("journal");
 
-/// The store's format version. A new or older store gets today's, and any table that it lacks.
-pub(super) fn prepare(transaction: &WriteTransaction) -> RedbResult<u64> {
-    let mut meta = transaction.open_table(META)?;
-    if let Some(format) = meta.get("format")?.map(|it| it.value()).filter(|&it| it >= FORMAT) {
-        return Ok(format);
+/// The receipts' values, by scope and key.
+pub(super) const RECEIPTS: TableDefinition<(u128, &str), &[u8]> = TableDefinition::new("receipts");
+
+/// The index for expiry: each receipt's time in milliseconds, its scope and its key.
+pub(super) const RECEIPT_TIMES: TableDefinition<(u64, u128, &str), ()> =
+    TableDefinition::new("receipt_times");
+
+/// The name of each session that has one, by id.
+pub(super) const NAMES: TableDefinition<u128, &str> = TableDefinition::new("names");
+
+/// The index for listing by name: the rows of [`NAMES`], as a name and an id.
+pub(super) const NAME_INDEX: TableDefinition<(&str, u128), ()> = TableDefinition::new("name_index");
+
+/// A batch in the journal: its session, its version and its record.
+pub(super) type JournalRow<'a> = (u128, u64, &'a [u8]);
+
+/// The stored form of a [`Head`].
+pub(super) type HeadRow<'a> = (u64, u64, u64, u64, &'a str);
+
+/// What a session's last write left.
+pub(super) struct Head<'a> {
+    pub version: u64,
+    pub checkpoint_version: u64,
+    pub written_millis: u64,
+    pub digest: u64,
+    pub summary: &'a str,
+}
+
+impl<'a> Head<'a> {
+    pub fn from_row(row: HeadRow<'a>) -> Self {
+        let (version, checkpoint_version, written_millis, digest, summary) = row;
+        Self { version, checkpoint_version, written_millis, digest, summary }
     }
-    meta.insert("format", FORMAT)?;
-    Tables::open(transaction).map(|_| FORMAT)
+
+    pub fn to_row(&self) -> HeadRow<'a> {
+        (self.version, self.checkpoint_version, self.written_millis, self.digest, self.summary)
+    }
 }
 
-/// The tables, open for writing.
-pub(super) struct Tables<'t> {
-    heads: Table<'t, u128, Head>,
-    checkpoints: Table<'t, u128, &'static [u8]>,
-    batches: Table<'t, (u128, u64), &'static [u8]>,
-    journal: Table<'t, u64, Vec<Entry<'static>>>,
-    /// For the journal, at the end of the transaction.
-    small: Vec<(u128, u64, Vec<u8>)>,
-    receipts: Table<'t, (u128, &'static str), &'static [u8]>,
-    receipt_times: Table<'t, (u64, u128, &'static str), ()>,
-}
-
-fn batches_from(id: u128, version: u64) -> RangeInclusive<(u128, u64)> {
+/// The keys in [`BATCHES`] of a session's batches from `version` on.
+pub(super) fn batches_from(id: u128, version: u64) -> RangeInclusive<(u128, u64)> {
     (id, version)..=(id, u64::MAX)
 }
 
-impl<'t> Tables<'t> {
-    pub fn open(transaction: &'t WriteTransaction) -> RedbResult<Self> {
-        Ok(Self {
-            heads: transaction.open_table(HEADS)?,
-            checkpoints: transaction.open_table(CHECKPOINTS)?,
-            batches: transaction.open_table(BATCHES)?,
-            journal: transaction.open_table(JOURNAL)?,
-            small: Vec::new(),
-            receipts: transaction.open_table(RECEIPTS)?,
-            receipt_times: transaction.open_table(RECEIPT_TIMES)?,
-        })
+/// Brings a new or older store to today's format, and returns the format that it then has. A store
+/// of a later format is left as it is.
+///
+/// So far every format has only added tables. One transaction creates those that are missing and
+/// sets the version, so a crash leaves either the old format or the new one.
+pub(super) fn migrate(database: &Database) -> RedbResult<u64> {
+    let transaction = database.begin_write()?;
+    let found = transaction.open_table(META)?.get(FORMAT_KEY)?.map_or(0, |it| it.value());
+    if found >= FORMAT {
+        return Ok(found);
     }
-
-    pub fn commit(&mut self, write: Write) -> RedbResult<bool> {
-        let (id, now) = (write.id.as_u128(), millis_ago(Duration::ZERO));
-        let head = self.heads.get(id)?.map(|head| (head.value().0, head.value().1, head.value().3));
-        let (version, mut checkpoint, digest) = head.unwrap_or((0, 0, write.previous_digest));
-        if version + 1 != write.version || digest != write.previous_digest {
-            return Ok(false);
-        }
-        if let Some(receipt) = &write.receipt {
-            let (scope, key) = (receipt.scope.as_u128(), receipt.key.as_str());
-            if self.receipts.get((scope, key))?.is_some() {
-                return Ok(false);
-            }
-            self.receipts.insert((scope, key), receipt.value.as_slice())?;
-            self.receipt_times.insert((now, scope, key), ())?;
-        }
-        if write.is_checkpoint {
-            checkpoint = write.version;
-            self.checkpoints.insert(id, write.record.as_slice())?;
-            self.batches.retain_in(batches_from(id, 0), |_, _| false)?;
-        } else if write.record.len() <= SMALL_BATCH {
-            self.small.push((id, write.version, write.record));
-        } else {
-            self.batches.insert((id, write.version), write.record.as_slice())?;
-        }
-        self.heads
-            .insert(id, (write.version, checkpoint, now, write.digest, write.summary.as_str()))?;
-        Ok(true)
-    }
-
-    /// Completes the transaction's writes.
-    pub fn close(mut self) -> RedbResult<()> {
-        if self.small.is_empty() {
-            return Ok(());
-        }
-        let entries: Vec<Entry<'_>> =
-            self.small.iter().map(|(id, version, record)| (*id, *version, &record[..])).collect();
-        let start = self.journal.last()?.map_or(0, |(end, _)| end.value());
-        let end = start + entries.iter().map(|entry| 1 + entry.2.len() as u64).sum::<u64>();
-        self.journal.insert(end, entries)?;
-        if end < JOURNAL_BYTES && self.journal.len()? < JOURNAL_COMMITS {
-            return Ok(());
-        }
-        while let Some((_, entries)) = self.journal.pop_first()? {
-            for (id, version, record) in entries.value() {
-                // Its session may be gone by now, or have a later checkpoint.
-                if self.heads.get(id)?.is_some_and(|head| version > head.value().1) {
-                    self.batches.insert((id, version), record)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// What the session left in the journal and among the receipts' times goes in its own time.
-    pub fn delete(&mut self, id: Uuid) -> RedbResult<bool> {
-        let id = id.as_u128();
-        if self.heads.remove(id)?.is_none() {
-            return Ok(false);
-        }
-        self.checkpoints.remove(id)?;
-        self.batches.retain_in(batches_from(id, 0), |_, _| false)?;
-        self.receipts.retain_in((id, "")..(id.saturating_add(1), ""), |_, _| false)?;
-        Ok(true)
-    }
-
-    pub fn expire(
-        &mut self,
-        sessions: Option<Duration>,
-        receipts: Duration,
-    ) -> RedbResult<Expired> {
-        let mut expired = Expired::default();
-        let old = ..(millis_ago(receipts) + 1, 0, "");
-        for entry in self.receipt_times.extract_if(old, |_, ()| true)?.take(EXPIRE_AT_ONCE) {
-            let entry = entry?.0;
-            let (_, scope, key) = entry.value();
-            self.receipts.remove((scope, key))?;
-            expired.receipts += 1;
-        }
-        let Some(cutoff) = sessions.map(millis_ago) else { return Ok(expired) };
-        for entry in self.heads.iter()? {
-            let (id, head) = entry?;
-            if head.value().2 <= cutoff && expired.sessions.len() < EXPIRE_AT_ONCE {
-                expired.sessions.push(Uuid::from_u128(id.value()));
-            }
-        }
-        for &id in &expired.sessions {
-            self.delete(id)?;
-        }
-        Ok(expired)
-    }
-}
-
-pub(super) fn load(
-    transaction: &ReadTransaction,
-    id: Uuid,
-    since: u64,
-) -> RedbResult<Option<Records>> {
-    let (id, heads) = (id.as_u128(), transaction.open_table(HEADS)?);
-    let Some(head) = heads.get(id)? else { return Ok(None) };
-    let (version, checkpoint, _, digest, _) = head.value();
-    let mut records = Records { version, digest, ..Records::default() };
-    if checkpoint > since {
-        let checkpoints = transaction.open_table(CHECKPOINTS)?;
-        records.checkpoint = checkpoints.get(id)?.map(|record| record.value().to_vec());
-    }
-    let (known, mut batches) = (since.max(checkpoint), BTreeMap::new());
-    for entry in transaction.open_table(BATCHES)?.range(batches_from(id, known + 1))? {
-        let (key, record) = entry?;
-        batches.insert(key.value().1, record.value().to_vec());
-    }
-    for entry in transaction.open_table(JOURNAL)?.iter()? {
-        let entries = entry?.1;
-        let is_wanted =
-            |entry: &Entry<'_>| entry.0 == id && (known + 1..=version).contains(&entry.1);
-        let own = entries.value().into_iter().filter(is_wanted);
-        batches.extend(own.map(|(_, version, record)| (version, record.to_vec())));
-    }
-    records.batches = batches.into_values().collect();
-    Ok(Some(records))
-}
-
-pub(super) fn list(
-    transaction: &ReadTransaction,
-    from: Uuid,
-    limit: usize,
-) -> RedbResult<Vec<String>> {
-    let heads = transaction.open_table(HEADS)?;
-    let rows = heads.range(from.as_u128()..)?.take(limit);
-    rows.map(|entry| Ok(entry?.1.value().4.to_owned())).collect()
-}
-
-pub(super) fn receipt(
-    transaction: &ReadTransaction,
-    scope: Uuid,
-    key: &str,
-) -> RedbResult<Option<Vec<u8>>> {
-    let receipts = transaction.open_table(RECEIPTS)?;
-    Ok(receipts.get((scope.as_u128(), key))?.map(|value| value.value().to_vec()))
+    // Opening a table for writing creates it.
+    transaction.open_table(HEADS)?;
+    transaction.open_table(CHECKPOINTS)?;
+    transaction.open_table(BATCHES)?;
+    transaction.open_table(JOURNAL)?;
+    transaction.open_table(RECEIPTS)?;
+    transaction.open_table(RECEIPT_TIMES)?;
+    transaction.open_table(NAMES)?;
+    transaction.open_table(NAME_INDEX)?;
+    transaction.open_table(META)?.insert(FORMAT_KEY, FORMAT)?;
+    transaction.commit()?;
+    Ok(FORMAT)
 }

@@ -2,7 +2,6 @@
 
 use std::net::IpAddr;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::Duration;
 
 use tokio::task::AbortHandle;
 use tokio_postgres::config::SslMode;
@@ -11,132 +10,149 @@ use tokio_postgres::{Client, Config};
 use uuid::Uuid;
 
 use super::failure::Failure;
-use super::hosts::{Host, hosts, positive};
-use super::options::Options;
-use super::tls::Tls;
-use crate::error::Result;
-
-/// For each address. libpq's default is to wait for ever.
-const CONNECT_SECONDS: u64 = 5;
+use super::libpq::{Host, Target};
 
 pub(super) struct Connection {
     pub client: Client,
-    socket: AbortHandle,
+    /// The driver's task that owns the socket.
+    socket_task: AbortHandle,
 }
 
-/// The driver would keep the socket until the last answer, which may never come.
+/// Closes the socket. The driver would keep it until the last reply, which may never come.
 impl Drop for Connection {
     fn drop(&mut self) {
-        self.socket.abort();
+        self.socket_task.abort();
     }
+}
+
+/// One way to reach a host.
+#[derive(Clone, Copy)]
+enum Endpoint {
+    UnixSocket,
+    Tcp(IpAddr),
 }
 
 pub(super) struct Dialer {
-    hosts: Vec<Host>,
-    tls: Tls,
-    timeout: Duration,
-    shuffles: bool,
-    needs_writes: bool,
-    /// The host that served last. Starting there spares each connection the wait for a dead one.
-    first: AtomicUsize,
+    target: Target,
+    /// The index of the host that gave the last connection. Starting there spares each new
+    /// connection the wait for a dead host earlier in the list.
+    last_good_host: AtomicUsize,
 }
 
 impl Dialer {
-    pub fn new(options: &Options) -> Result<Self> {
-        let seconds = positive(options, "connect_timeout")?.unwrap_or(CONNECT_SECONDS);
-        Ok(Self {
-            hosts: hosts(options)?,
-            tls: Tls::new(options)?,
-            timeout: Duration::from_secs(seconds),
-            shuffles: options.get("load_balance_hosts") == Some("random"),
-            needs_writes: options.get("target_session_attrs").is_some_and(|kind| kind != "any"),
-            first: AtomicUsize::new(0),
-        })
+    pub fn new(target: Target) -> Self {
+        Self { target, last_good_host: AtomicUsize::new(0) }
     }
 
+    /// Tries each address of each host. If all that answer are read-only, it settles for one of
+    /// those, unless `target_session_attrs` forbids that.
     pub async fn dial(&self) -> Result<Connection, Failure> {
-        let mut order: Vec<_> = (0..self.hosts.len()).collect();
-        order.rotate_left(self.first.load(Relaxed));
-        let (mut read_only, mut failures) = (None, Vec::new());
-        for at in self.shuffled(order) {
-            let host = &self.hosts[at];
-            let addresses = self.in_time(addresses(host)).await.unwrap_or_else(|failure| {
-                failures.push(failure);
-                Vec::new()
-            });
-            let asks = self.needs_writes || self.hosts.len() > 1 || addresses.len() > 1;
-            for address in self.shuffled(addresses) {
+        let Target { hosts, requires_writes, .. } = &self.target;
+        let mut order: Vec<_> = (0..hosts.len()).collect();
+        order.rotate_left(self.last_good_host.load(Relaxed));
+        self.shuffle_if_asked(&mut order);
+
+        let mut read_only_connection = None;
+        let mut failures = Vec::new();
+        for index in order {
+            let host = &hosts[index];
+            let mut endpoints = match self.with_timeout(resolve(host)).await {
+                Ok(endpoints) => endpoints,
+                Err(failure) => {
+                    failures.push(failure);
+                    continue;
+                }
+            };
+            self.shuffle_if_asked(&mut endpoints);
+            // Asking costs a round trip, which is wasted if there is no choice to make.
+            let must_ask = *requires_writes || hosts.len() > 1 || endpoints.len() > 1;
+            for endpoint in endpoints {
                 let attempt = async {
-                    let connection = self.negotiate(host, address).await?;
-                    Ok((asks && is_read_only(&connection.client).await?, connection))
+                    let connection = self.negotiate_tls(host, endpoint).await?;
+                    let is_read_only = must_ask && is_read_only(&connection.client).await?;
+                    Ok((connection, is_read_only))
                 };
-                match self.in_time(attempt).await {
-                    Ok((false, connection)) => {
-                        self.first.store(at, Relaxed);
+                match self.with_timeout(attempt).await {
+                    Ok((connection, is_read_only)) if !is_read_only => {
+                        self.last_good_host.store(index, Relaxed);
                         return Ok(connection);
                     }
-                    Ok(_) if self.needs_writes => failures.push(Failure::ReadOnly),
-                    Ok((_, connection)) => read_only = Some(connection),
+                    Ok(_) if *requires_writes => failures.push(Failure::ReadOnly),
+                    Ok((connection, _)) => read_only_connection = Some(connection),
                     Err(failure) => failures.push(failure),
                 }
             }
         }
-        // A server's own answer says more than another's absence.
-        let telling = failures.into_iter().max_by_key(|it| (it.code().is_some(), it.is_tls()));
-        read_only.ok_or(telling.unwrap_or(Failure::Silent))
+        read_only_connection.ok_or_else(|| most_informative(failures))
     }
 
-    fn shuffled<T>(&self, mut items: Vec<T>) -> Vec<T> {
-        if self.shuffles {
+    fn shuffle_if_asked<T>(&self, items: &mut [T]) {
+        if self.target.shuffles_hosts {
             items.sort_by_cached_key(|_| Uuid::new_v4());
         }
-        items
     }
 
-    async fn in_time<T>(
+    async fn with_timeout<T>(
         &self,
         step: impl Future<Output = Result<T, Failure>>,
     ) -> Result<T, Failure> {
-        tokio::time::timeout(self.timeout, step).await.unwrap_or(Err(Failure::Silent))
+        let timed = tokio::time::timeout(self.target.connect_timeout, step);
+        timed.await.unwrap_or(Err(Failure::TimedOut))
     }
 
     /// Connects with TLS or without, and tries the other way if `sslmode` leaves the choice.
-    async fn negotiate(&self, host: &Host, address: Option<IpAddr>) -> Result<Connection, Failure> {
+    async fn negotiate_tls(&self, host: &Host, endpoint: Endpoint) -> Result<Connection, Failure> {
         let mut config = host.config.clone();
-        // libpq never uses TLS on a Unix socket.
-        let Some(address) = address else {
+        let Endpoint::Tcp(address) = endpoint else {
+            // libpq never uses TLS on a Unix socket.
             return self.connect(config.ssl_mode(SslMode::Disable)).await;
         };
-        let first = self.connect(config.hostaddr(address).ssl_mode(self.tls.mode)).await;
-        match (first, self.tls.fallback) {
-            (Err(failure), Some(mode))
-                if failure.is_tls()
-                    || failure.is(&SqlState::INVALID_AUTHORIZATION_SPECIFICATION) =>
-            {
-                let second = self.connect(config.ssl_mode(mode)).await;
-                second.map_err(|it| if it.is(&SqlState::INVALID_PASSWORD) { it } else { failure })
-            }
-            (first, _) => first,
+        config.hostaddr(address);
+        let tls = &self.target.tls;
+        let first_failure = match self.connect(config.ssl_mode(tls.mode)).await {
+            Ok(connection) => return Ok(connection),
+            Err(failure) => failure,
+        };
+        // The handshake failed, or pg_hba.conf has no rule for this kind of connection.
+        let other_way_may_work = first_failure.is_tls()
+            || first_failure.is(&SqlState::INVALID_AUTHORIZATION_SPECIFICATION);
+        let Some(fallback) = tls.fallback.filter(|_| other_way_may_work) else {
+            return Err(first_failure);
+        };
+        match self.connect(config.ssl_mode(fallback)).await {
+            Ok(connection) => Ok(connection),
+            // This way got as far as the password, so that is what needs fixing.
+            Err(failure) if failure.is(&SqlState::INVALID_PASSWORD) => Err(failure),
+            Err(_) => Err(first_failure),
         }
     }
 
     async fn connect(&self, config: &Config) -> Result<Connection, Failure> {
-        let (client, socket) = config.connect(self.tls.connector.clone()).await?;
-        Ok(Connection { client, socket: tokio::spawn(socket).abort_handle() })
+        let (client, socket) = config.connect(self.target.tls.connector.clone()).await?;
+        Ok(Connection { client, socket_task: tokio::spawn(socket).abort_handle() })
     }
 }
 
-/// `None` stands for a Unix socket. The driver would look names up too, but with no limit on the
-/// time that each address takes.
-async fn addresses(host: &Host) -> Result<Vec<Option<IpAddr>>, Failure> {
-    if host.is_socket() || host.address.is_some() {
-        return Ok(vec![host.address]);
+/// The driver could look names up too, but would not limit the time that each address takes.
+async fn resolve(host: &Host) -> Result<Vec<Endpoint>, Failure> {
+    if host.is_socket() {
+        return Ok(vec![Endpoint::UnixSocket]);
+    }
+    if let Some(address) = host.address {
+        return Ok(vec![Endpoint::Tcp(address)]);
     }
     let found = tokio::net::lookup_host((host.name.as_str(), host.port)).await;
-    Ok(found.map_err(Failure::Lookup)?.map(|address| Some(address.ip())).collect())
+    let addresses = found.map_err(Failure::Lookup)?;
+    Ok(addresses.map(|address| Endpoint::Tcp(address.ip())).collect())
 }
 
 async fn is_read_only(client: &Client) -> Result<bool, tokio_postgres::Error> {
     let sql = "SELECT current_setting('transaction_read_only')::boolean";
     client.query_typed_one(sql, &[]).await?.try_get(0)
+}
+
+/// A server's own error says more than a TLS error, and that more than a host that is down.
+fn most_informative(failures: Vec<Failure>) -> Failure {
+    let best = failures.into_iter().max_by_key(|it| (it.code().is_some(), it.is_tls()));
+    best.unwrap_or(Failure::TimedOut)
 }

@@ -1,4 +1,4 @@
-//! What went wrong with the database, and what would mend it.
+//! What went wrong with the database, and what the operator can do about it.
 
 use std::error::Error as _;
 use std::io;
@@ -9,12 +9,15 @@ use crate::error::{Cause, Error};
 
 #[derive(Debug)]
 pub(super) enum Failure {
+    /// An error from the server, the network or the driver itself.
     Driver(tokio_postgres::Error),
+    /// A host name could not be resolved.
     Lookup(io::Error),
     /// No answer came in time.
-    Silent,
-    /// Every connection stayed in use.
-    Busy,
+    TimedOut,
+    /// No connection became free in time.
+    PoolExhausted,
+    /// The server is read-only, and `target_session_attrs` demands one that takes writes.
     ReadOnly,
 }
 
@@ -24,97 +27,105 @@ impl From<tokio_postgres::Error> for Failure {
     }
 }
 
-impl Failure {
-    fn reply(&self) -> Option<&DbError> {
-        if let Self::Driver(error) = self { error.as_db_error() } else { None }
-    }
+const USE_A_PRIMARY: &str = "point `host` at a primary that takes writes";
 
-    /// Present if the server itself said no.
+impl Failure {
+    /// The SQLSTATE, if the error came from the server.
     pub fn code(&self) -> Option<&SqlState> {
-        self.reply().map(DbError::code)
+        self.server_error().map(DbError::code)
     }
 
     pub fn is(&self, code: &SqlState) -> bool {
         self.code() == Some(code)
     }
 
-    fn io(&self) -> Option<&io::Error> {
-        if let Self::Driver(error) = self { error.source()?.downcast_ref() } else { None }
-    }
-
     pub fn is_tls(&self) -> bool {
-        matches!(self.io().and_then(io::Error::get_ref), Some(cause) if cause.is::<rustls::Error>())
+        let cause = self.io_error().and_then(io::Error::get_ref);
+        matches!(cause, Some(cause) if cause.is::<rustls::Error>())
     }
 
-    fn advice(&self) -> &'static str {
-        const WAIT: &str = "try again when it is back";
-        const WRITABLE: &str = "point `host` at a primary that takes writes";
-        match (self, self.code()) {
-            (_, Some(&SqlState::INVALID_PASSWORD)) => "check `user` and `password`",
-            (_, Some(&SqlState::INVALID_AUTHORIZATION_SPECIFICATION)) => {
-                "check `user`, `sslmode` and `sslcert` against the server's pg_hba.conf"
-            }
-            (_, Some(&SqlState::INVALID_CATALOG_NAME)) => "check `dbname`, or create the database",
-            (_, Some(&SqlState::INSUFFICIENT_PRIVILEGE | &SqlState::INVALID_SCHEMA_NAME)) => {
-                "let `user` create and change the abst_* tables"
-            }
-            (
-                _,
-                Some(
-                    &SqlState::UNDEFINED_OBJECT
-                    | &SqlState::INVALID_PARAMETER_VALUE
-                    | &SqlState::SYNTAX_ERROR,
-                ),
-            ) => "check `options`",
-            // PgBouncer has this one code for all that it refuses.
-            (_, Some(&SqlState::PROTOCOL_VIOLATION)) => {
-                "if the pooler's database is up, check `user`, `password`, `dbname` and `options`"
-            }
-            (_, Some(&SqlState::TOO_MANY_CONNECTIONS)) => {
-                "lower --store-connections, or raise the database's limit"
-            }
-            (_, Some(&SqlState::DISK_FULL)) => "make room on its disk",
-            (_, Some(&SqlState::QUERY_CANCELED | &SqlState::LOCK_NOT_AVAILABLE)) => {
-                "look for what holds a lock in pg_locks, and try again"
-            }
-            (Self::ReadOnly, _) | (_, Some(&SqlState::READ_ONLY_SQL_TRANSACTION)) => WRITABLE,
-            (Self::Lookup(_), _) => "check `host`",
-            (Self::Busy, _) => "try again, or raise --store-connections",
-            _ if self.is_tls() => {
-                "check `host`, `sslmode`, `sslrootcert` and `sslcert` against the TLS certificates"
-            }
-            // The driver itself gave up: the server lacks TLS, or wants what was not given.
-            (Self::Driver(error), None) if !error.is_closed() && self.io().is_none() => {
-                "check `password`, `sslmode` and `channel_binding`"
-            }
-            (_, None) => "check `host` and `port`, or try again when it is back",
-            _ => WAIT,
-        }
+    /// Whether a server that was in use has stopped answering, or has become a standby.
+    pub fn suggests_failover(&self) -> bool {
+        self.code().is_none() || self.is(&SqlState::READ_ONLY_SQL_TRANSACTION)
     }
 
-    fn what_happened(&self) -> String {
+    fn server_error(&self) -> Option<&DbError> {
+        let Self::Driver(error) = self else { return None };
+        error.as_db_error()
+    }
+
+    fn io_error(&self) -> Option<&io::Error> {
+        let Self::Driver(error) = self else { return None };
+        error.source()?.downcast_ref()
+    }
+
+    fn description(&self) -> String {
         match self {
-            Self::Driver(error) => match self.reply() {
-                Some(reply) => reply.message().into(),
+            Self::Driver(error) => match self.server_error() {
+                Some(server_error) => server_error.message().into(),
                 None => error.source().unwrap_or(error).to_string(),
             },
             Self::Lookup(error) => error.to_string(),
-            Self::Silent => "it did not answer in time".into(),
-            Self::Busy => "every connection to it stayed in use".into(),
+            Self::TimedOut => "it did not answer in time".into(),
+            Self::PoolExhausted => "every connection to it stayed in use".into(),
             Self::ReadOnly => "it is read-only, which `target_session_attrs` rules out".into(),
         }
+    }
+
+    fn advice(&self) -> &'static str {
+        if let Some(code) = self.code() {
+            return advice_for_code(code);
+        }
+        match self {
+            Self::ReadOnly => USE_A_PRIMARY,
+            Self::Lookup(_) => "check `host`",
+            Self::PoolExhausted => "try again, or raise --store-connections",
+            Self::Driver(_) if self.is_tls() => {
+                "check `host`, `sslmode`, `sslrootcert` and `sslcert` against the TLS certificates"
+            }
+            // The driver itself gave up: the server lacks TLS, or asks for a missing password.
+            Self::Driver(error) if !error.is_closed() && self.io_error().is_none() => {
+                "check `password`, `sslmode` and `channel_binding`"
+            }
+            Self::Driver(_) | Self::TimedOut => {
+                "check `host` and `port`, or try again when it is back"
+            }
+        }
+    }
+}
+
+fn advice_for_code(code: &SqlState) -> &'static str {
+    match *code {
+        SqlState::INVALID_PASSWORD => "check `user` and `password`",
+        SqlState::INVALID_AUTHORIZATION_SPECIFICATION => {
+            "check `user`, `sslmode` and `sslcert` against the server's pg_hba.conf"
+        }
+        SqlState::INVALID_CATALOG_NAME => "check `dbname`, or create the database",
+        SqlState::INSUFFICIENT_PRIVILEGE | SqlState::INVALID_SCHEMA_NAME => {
+            "let `user` create and own the abst_* tables"
+        }
+        SqlState::UNDEFINED_OBJECT | SqlState::INVALID_PARAMETER_VALUE | SqlState::SYNTAX_ERROR => {
+            "check `options`"
+        }
+        // PgBouncer has this one code for all that it refuses.
+        SqlState::PROTOCOL_VIOLATION => {
+            "if the pooler's database is up, check `user`, `password`, `dbname` and `options`"
+        }
+        SqlState::TOO_MANY_CONNECTIONS => {
+            "lower --store-connections, or raise the database's limit"
+        }
+        SqlState::DISK_FULL => "make room on its disk",
+        SqlState::QUERY_CANCELED | SqlState::LOCK_NOT_AVAILABLE => {
+            "look for what holds a lock in pg_locks, and try again"
+        }
+        SqlState::READ_ONLY_SQL_TRANSACTION => USE_A_PRIMARY,
+        _ => "try again when it is back",
     }
 }
 
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
-        let detail =
-            format!("PostgreSQL failed: {}; {}", failure.what_happened(), failure.advice());
+        let detail = format!("PostgreSQL failed: {}; {}", failure.description(), failure.advice());
         Self::new(Cause::StoreUnavailable, detail)
     }
-}
-
-/// A fault in the options, before any connection.
-pub(super) fn invalid(fault: &str) -> Error {
-    Error::new(Cause::InvalidField, format!("--store cannot be used for PostgreSQL: {fault}"))
 }

@@ -1,120 +1,114 @@
-//! Options are read as libpq reads them. Nothing here connects.
+//! How PostgreSQL executes the store's statements. Each test works in a transaction and a schema
+//! of its own, which end with its connection.
 
-use tokio_postgres::config::SslMode;
+use serde_json::Value;
+use tokio_postgres::types::Type;
+use tokio_postgres::{Client, Row};
+use uuid::Uuid;
 
-use super::dial::Dialer;
-use super::hosts::hosts;
-use super::is_connection_string;
-use super::options::Options;
-use super::tls::Tls;
-use crate::error::Result;
+use super::dial::{Connection, Dialer};
+use super::libpq::{Target, process_environment};
+use super::statements::{self, Statement};
+use crate::service::store::interface::{Listed, Write};
+use crate::service::store::tests::crowd;
+use crate::service::store::tests::samples::{batch, checkpoint, ids_of, summary};
 
-fn read(location: &str, variables: &[(&str, &str)]) -> Result<Options> {
-    Options::read(location, &|name| variables.iter().find(|it| it.0 == name).map(|it| it.1.into()))
-}
-
-/// Each host as `user password host port dbname`.
-fn resolved(location: &str, variables: &[(&str, &str)]) -> Vec<String> {
-    let hosts = hosts(&read(location, variables).unwrap()).unwrap();
-    let line = |host: &super::hosts::Host| {
-        let (user, dbname) = (host.config.get_user().unwrap(), host.config.get_dbname().unwrap());
-        let password = String::from_utf8_lossy(host.config.get_password().unwrap_or(b"-"));
-        format!("{user} {password} {} {} {dbname}", host.name, host.port)
-    };
-    hosts.iter().map(line).collect()
-}
-
-#[test]
-fn both_forms_are_read() {
-    for (location, expected) in [
-        ("postgres://u:p%40%2F@h:1/d", &["u p@/ h 1 d"][..]),
-        ("postgres://u:a/b?c@h/d", &["u a/b?c h 5432 d"]),
-        ("postgresql://u@[::1]:1,h,[::2]", &["u - ::1 1 u", "u - h 5432 u", "u - ::2 5432 u"]),
-        ("postgres://h:1/d?user=u@corp&password=a+b&port=2", &["u@corp a+b h 2 d"]),
-        ("postgres://u@%2Frun%2Fpg/d", &["u - /run/pg 5432 d"]),
-        ("postgres:///d?host=a,b&port=1&user=u&", &["u - a 1 d", "u - b 1 d"]),
-        ("hostaddr=127.0.0.1 user=u", &["u - 127.0.0.1 5432 u"]),
-        (r" host = h user=x user=u password='a \' b' dbname=d\ e ", &["u a ' b h 5432 d e"]),
-    ] {
-        assert!(is_connection_string(location), "{location}");
-        assert_eq!(resolved(location, &[]), expected, "{location}");
+async fn connect_to_empty_tables() -> Connection {
+    let url = std::env::var("ABST_TEST_POSTGRES_URL").expect("ABST_TEST_POSTGRES_URL");
+    let target = Target::resolve(&url, &process_environment).unwrap();
+    let connection = Dialer::new(target).dial().await.unwrap();
+    let schema = format!("test_{}", Uuid::new_v4().simple());
+    let begin = format!("BEGIN; CREATE SCHEMA {schema}; SET LOCAL search_path = {schema}");
+    for sql in [&begin, include_str!("v1.sql"), include_str!("v3.sql")] {
+        connection.client.batch_execute(sql).await.unwrap();
     }
+    connection
 }
 
-#[test]
-fn a_folder_is_told_from_options_with_a_mistake() {
-    for location in ["dbname=d", "hots=h dbname=d", "Host=h;Database=d", "host=/run/pg"] {
-        assert!(is_connection_string(location), "{location}");
-    }
-    for location in ["data", "./host=h", "/srv/my host=h", "year=2026", "host", "="] {
-        assert!(!is_connection_string(location), "{location}");
-    }
+async fn run(client: &Client, statement: &Statement) -> Vec<Row> {
+    client.query_typed(statement.sql, &statement.parameters()).await.unwrap()
 }
 
-#[test]
-fn the_location_goes_before_a_service_and_that_before_variables_and_the_password_file() {
-    let home = tempfile::tempdir().unwrap();
-    let service = "[other]\nport=8\n[s]\n# port=9\nhost=hs\ndbname=ds\n[last]\nport=7\n";
-    std::fs::write(home.path().join(".pg_service.conf"), service).unwrap();
-    std::fs::write(home.path().join(".pgpass"), "h:2:*:*:no\nh:*:d:u:a\\:b\n*:*:*:*:any\n")
-        .unwrap();
-    let variables = [
-        ("HOME", home.path().to_str().unwrap()),
-        ("PGHOST", "hv"),
-        ("PGPORT", "3"),
-        ("PGUSER", "uv"),
-        ("PGDATABASE", "dv"),
-        ("PGPASSWORD", "pv"),
+/// One of the `pg_stat_get_xact_*` counters of this transaction, for a table or an index.
+async fn counter(client: &Client, counter: &str, relation: &str) -> i64 {
+    let sql = format!("SELECT pg_stat_get_xact_{counter}('{relation}'::regclass)");
+    client.query_typed_one(&sql, &[]).await.unwrap().get(0)
+}
+
+/// The rows that sequential scans of the sessions have read, plus the entries read from indexes.
+async fn rows_read(client: &Client) -> i64 {
+    let mut rows = 0;
+    for relation in ["abst_sessions", "abst_sessions_pkey", "abst_sessions_name_idx"] {
+        rows += counter(client, "tuples_returned", relation).await;
+    }
+    rows
+}
+
+#[tokio::test]
+#[ignore = "needs a database, named by ABST_TEST_POSTGRES_URL"]
+async fn finding_a_name_among_100_000_reads_only_its_page() {
+    let connection = connect_to_empty_tables().await;
+    let client = &connection.client;
+    let ids: Vec<_> = crowd::NUMBERS.map(crowd::id).collect();
+    let names: Vec<_> = crowd::NUMBERS.map(|number| crowd::name(number).into_bytes()).collect();
+    let summaries: Vec<_> = ids.iter().map(|&id| summary(id, 1)).collect();
+    let insert = "
+        INSERT INTO abst_sessions (id, name, summary, version, checkpoint, digest)
+        SELECT *, 1, 1, 0 FROM unnest($1, $2, $3)";
+    let columns = [
+        (&ids as _, Type::UUID_ARRAY),
+        (&names as _, Type::BYTEA_ARRAY),
+        (&summaries as _, Type::TEXT_ARRAY),
     ];
-    assert_eq!(resolved("postgres://", &variables), ["uv pv hv 3 dv"]);
-    assert_eq!(resolved("postgres://u:p@h/d", &variables), ["u p h 3 d"]);
-    assert_eq!(resolved("service=s dbname=d", &variables), ["uv pv hs 3 d"]);
-    assert_eq!(
-        resolved("postgres://u@h,i/d", &variables[..1]),
-        ["u a:b h 5432 d", "u any i 5432 d"]
-    );
-}
+    client.query_typed(insert, &columns).await.unwrap();
 
-#[cfg(unix)]
-#[test]
-fn without_a_host_it_is_the_local_socket() {
-    let hosts = hosts(&read("postgres://u@/d", &[]).unwrap()).unwrap();
-    assert!(matches!(&hosts[..], [host] if host.is_socket() && host.port == 5432));
-}
-
-#[test]
-fn the_systems_roots_never_allow_plain_text() {
-    for query in ["", "&sslmode=require", "&sslmode=verify-ca"] {
-        let options = read(&format!("postgres://h?sslrootcert=system{query}"), &[]).unwrap();
-        let tls = Tls::new(&options).unwrap();
-        assert_eq!((tls.mode, tls.fallback), (SslMode::Require, None));
+    let searches = crowd::searches();
+    // First without statistics, as just after a restore, and then with them.
+    for preparation in ["", "ANALYZE abst_sessions"] {
+        client.batch_execute(preparation).await.unwrap();
+        for search in &searches {
+            let before = rows_read(client).await;
+            let rows = run(client, &statements::list(search.listing.clone())).await;
+            let read = rows_read(client).await - before;
+            let listed = |row: &Row| Listed { summary: row.get(0), updated_at: row.get(1) };
+            assert_eq!(ids_of(&rows.iter().map(listed).collect::<Vec<_>>()), search.expected);
+            // The planner may look at a few entries of an index to refine its estimates.
+            let allowed = rows.len() as i64..50;
+            assert!(allowed.contains(&read), "{preparation} {:?}: {read} rows", search.listing);
+        }
     }
 }
 
-#[test]
-fn a_fault_names_its_option_and_never_the_password() {
-    for (location, named) in [
-        ("postgres://u:secret@h?sslmode=secret", "`sslmode`"),
-        ("postgres://u:secret@h?sslrootcert=system&sslmode=prefer", "`sslmode`"),
-        ("postgres://u:secret@h?sslrootcert=/no/secret", "`sslrootcert`"),
-        ("postgres://u:secret@h?sslcert=/no/secret", "`sslcert`"),
-        ("postgres://u:secret@h?sslcrl=secret", "`sslcrl`"),
-        ("postgres://u:secret@h?gssencmode=require", "`gssencmode`"),
-        ("postgres://u:secret@h?target_session_attrs=standby", "`target_session_attrs`"),
-        ("postgres://u:secret@h?connect_timeout=secret", "`connect_timeout`"),
-        ("postgres://u:secret@h?service=secret", "`service`"),
-        ("postgres://u:secret@h/d?pgbouncer=true", "pgbouncer"),
-        ("postgres://u:secret", "`port`"),
-        ("postgres://u:secret@[::1", "`host`"),
-        ("postgres://u:a@b?secret=c@h", "unknown"),
-        ("postgres://h?password=a&secret=1&secret2=1", "unknown"),
-        ("host=a,b port=1,2,3", "`port`"),
-        ("host=a hostaddr=secret", "`hostaddr`"),
-        ("password=a secret=b", "unknown"),
-        ("password=a secret", "quotes"),
-        ("password='secret", "quote"),
-    ] {
-        let error = read(location, &[]).and_then(|options| Dialer::new(&options)).err().unwrap();
-        assert!(error.detail.contains(named) && !error.detail.contains("secret"), "{error}");
+#[tokio::test]
+#[ignore = "needs a database, named by ABST_TEST_POSTGRES_URL"]
+async fn a_batch_that_keeps_the_name_is_a_hot_update() {
+    let connection = connect_to_empty_tables().await;
+    let client = &connection.client;
+    let hot_updates = || counter(client, "tuples_hot_updated", "abst_sessions");
+    // The last name makes the row large enough for PostgreSQL to compress its columns.
+    for name in [None, Some("short".to_owned()), Some("🌳".repeat(200))] {
+        client.batch_execute("TRUNCATE abst_sessions CASCADE").await.unwrap();
+        let id = Uuid::now_v7();
+        let commit = |write: Write, name: &Option<String>| {
+            let summary = Value::from(name.clone()).to_string();
+            statements::commit(Write { name: name.clone(), summary, ..write })
+        };
+        run(client, &commit(checkpoint(id, 1), &name)).await;
+        let before = hot_updates().await;
+        assert_eq!(run(client, &commit(batch(id, 2), &name)).await.len(), 1);
+        assert_eq!(hot_updates().await, before + 1, "{name:?}");
+        assert_eq!(run(client, &commit(batch(id, 3), &Some("other".into()))).await.len(), 1);
+        assert_eq!(hot_updates().await, before + 1, "a new name must reach the index");
     }
+}
+
+#[tokio::test]
+#[ignore = "needs a database, named by ABST_TEST_POSTGRES_URL"]
+async fn a_summary_is_stored_in_ascii_which_every_encoding_can_hold() {
+    let connection = connect_to_empty_tables().await;
+    let id = Uuid::now_v7();
+    let write = Write { summary: r#""é \\🌳""#.into(), ..checkpoint(id, 1) };
+    run(&connection.client, &statements::commit(write)).await;
+    let rows = run(&connection.client, &statements::summaries(&[id])).await;
+    assert_eq!(rows[0].get::<_, &str>(0), r#""\u00e9 \\\ud83c\udf33""#);
 }

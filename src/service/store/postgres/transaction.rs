@@ -1,41 +1,49 @@
-//! A statement in a transaction of its own, in one round trip.
+//! Runs a statement in a transaction of its own, in one round trip.
 //!
-//! Behind a pooler, each transaction may get another backend, which others use too. So nothing
-//! outlives one: statements have no names, and settings are local.
+//! Behind a pooler such as PgBouncer, each transaction may get another backend, which other
+//! clients use too. So nothing outlives a transaction: statements are unnamed, and settings local.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use tokio_postgres::Row;
-use tokio_postgres::types::{ToSql, Type};
 
 use super::dial::Connection;
 use super::failure::Failure;
 use super::pool::Pool;
+use super::statements::Statement;
 
-pub(super) type Parameter = (Box<dyn ToSql + Send + Sync>, Type);
+/// The time that a working database gets to report that it cancelled a statement.
+const CANCELLATION_GRACE: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy)]
 pub(super) struct Transaction {
-    /// The database cancels a statement after this long.
-    limit: Duration,
+    /// The database cancels the statement after this long.
+    statement_timeout: Duration,
+    /// The command that ends the transaction.
     end: &'static str,
 }
 
 impl Transaction {
-    pub const CALL: Self = Self { limit: Duration::from_secs(18), end: "COMMIT" };
-    pub const PROBE: Self = Self { limit: Duration::from_secs(3), end: "ROLLBACK" };
+    /// For the store's reads and writes.
+    pub const CALL: Self = Self { statement_timeout: Duration::from_secs(18), end: "COMMIT" };
 
-    /// A live database has answered by then, if only to say that it cancelled the statement.
-    pub fn patience(self) -> Duration {
-        self.limit + Duration::from_secs(2)
+    /// For the readiness probe, which must answer soon and leave nothing behind.
+    pub const PROBE: Self = Self { statement_timeout: Duration::from_secs(3), end: "ROLLBACK" };
+
+    /// A connection that has not answered after this long is taken for dead.
+    pub fn client_timeout(self) -> Duration {
+        self.statement_timeout + CANCELLATION_GRACE
     }
 
-    /// Whatever the database's defaults, a statement sees the latest commits, and a commit waits
-    /// for the disk. The database keeps the time, since a cancel request may hit another client's
-    /// statement behind a pooler, or end a commit's wait for its standby.
+    /// The SQL that starts the transaction. Whatever the database's defaults are, a statement then
+    /// sees the latest commits, and a commit waits for the disk.
+    ///
+    /// The database enforces the timeout, because a cancel request from here is unsafe: behind a
+    /// pooler it may hit another client's statement, and it would end a commit's wait for its
+    /// synchronous standby.
     pub fn begin(self) -> String {
-        let millis = self.limit.as_millis();
+        let millis = self.statement_timeout.as_millis();
         format!(
             "BEGIN ISOLATION LEVEL READ COMMITTED;
             SET LOCAL statement_timeout = {millis};
@@ -45,25 +53,24 @@ impl Transaction {
         )
     }
 
-    pub async fn run(
-        self,
-        pool: &Arc<Pool>,
-        sql: &'static str,
-        parameters: Vec<Parameter>,
-    ) -> Result<Vec<Row>, Failure> {
+    pub async fn run(self, pool: &Arc<Pool>, statement: Statement) -> Result<Vec<Row>, Failure> {
         let job = move |connection: Arc<Connection>| async move {
-            let (client, begin) = (&connection.client, self.begin());
-            let parameters: Vec<(&(dyn ToSql + Sync), _)> =
-                parameters.iter().map(|(value, kind)| (&**value as _, kind.clone())).collect();
-            // The driver sends each when it is first polled, without waiting for the one before.
-            let (opened, rows, ended) = tokio::join!(
+            let client = &connection.client;
+            let begin = self.begin();
+            let parameters = statement.parameters();
+            // Pipelining: the driver sends each request when it is first polled, without waiting
+            // for the reply to the one before. `biased` polls them in this order.
+            let (begun, rows, ended) = tokio::join!(
                 biased;
                 client.batch_execute(&begin),
-                client.query_typed(sql, &parameters),
+                client.query_typed(statement.sql, &parameters),
                 client.batch_execute(self.end),
             );
-            opened.and(rows).and_then(|rows| ended.map(|()| rows))
+            begun?;
+            let rows = rows?;
+            ended?;
+            Ok(rows)
         };
-        pool.run(self.patience(), job).await
+        pool.run(self.client_timeout(), job).await
     }
 }
