@@ -32,6 +32,8 @@ fn a_version_2_folder_and_its_snapshots_continue_as_they_did() {
     open_folder(include_bytes!("../formats/v2.redb.gz"), include_str!("../formats/v2.json"));
 }
 
+/// Checks each stored session's summary, export and receipts, and that it and an import of it
+/// answer their next batch as the release that wrote them did.
 pub fn assert_continues(server: &Server, sessions: &str) {
     let sessions: Value = serde_json::from_str(sessions).unwrap();
     assert_eq!(items(&server.get("/v1/sessions").ok()["sessions"]).len(), items(&sessions).len());
@@ -43,15 +45,16 @@ pub fn assert_continues(server: &Server, sessions: &str) {
 
         let body = json!({"keys": stored["last"]["keys"]});
         let retry = server.post_keyed(&format!("{path}/requests?trees=none"), "last", &body);
-        assert_eq!((retry.is_replay(), &retry.ok()), (true, &stored["last"]["reply"]));
+        assert!(retry.is_replay());
+        assert_eq!(retry.ok(), stored["last"]["reply"]);
 
         let created =
             server.post_keyed("/v1/sessions", stored["key"].as_str().unwrap(), &stored["settings"]);
         assert_eq!(created.header("location"), Some(path.as_str()));
 
         let imported = server.post("/v1/sessions/import", &stored["snapshot"]);
-        let own = |session| without(without(session, "id"), "created_at");
-        assert_eq!(own(imported.ok()), own(stored["session"].clone()));
+        let without_identity = |session| without(without(session, "id"), "created_at");
+        assert_eq!(without_identity(imported.ok()), without_identity(stored["session"].clone()));
         for path in [&path, imported.header("location").unwrap()] {
             assert_eq!(
                 without(server.play(path, stored["next"]["keys"].clone()), "tree"),

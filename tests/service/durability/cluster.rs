@@ -41,7 +41,7 @@ impl Cluster {
         run(cluster.tool("initdb").args(flags.split(' ')));
         cluster.configure(&format!("port = {}", cluster.port));
         cluster.configure("listen_addresses = '127.0.0.1'\nunix_socket_directories = ''");
-        // The careless default that abst has to override, with a wide gap in which to lose commits.
+        // With these, a crash loses the last 10 s of commits, unless abst overrides the first.
         cluster.configure("synchronous_commit = off\nwal_writer_delay = 10s");
         cluster.start();
         cluster

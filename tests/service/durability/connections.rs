@@ -35,7 +35,7 @@ pub fn read_to_close(mut stream: TcpStream) -> String {
     String::from_utf8_lossy(&bytes).into()
 }
 
-/// Sends a byte at a time, until the server has had enough.
+/// Sends a byte at a time, until the server closes the connection.
 fn drip(mut stream: TcpStream) {
     eventually("the server hangs up", || stream.write_all(b"1").is_err());
 }
@@ -78,7 +78,8 @@ fn an_idle_connection_is_closed_after_the_idle_timeout() {
 #[test]
 fn silent_and_dripping_headers_are_cut_off() {
     let server = Server::start(&["--header-timeout", "500ms"]);
-    let (silent, partial) = (connect(&server, b""), connect(&server, b"GET /healthz HT"));
+    let silent = connect(&server, b"");
+    let partial = connect(&server, b"GET /healthz HT");
     drip(connect(&server, b"GET /healthz HTTP/1.1\r\nX-Slow: "));
     read_to_close(silent);
     read_to_close(partial);
@@ -178,9 +179,11 @@ fn a_stop_waits_no_longer_than_the_drain_timeout() {
 
 #[test]
 fn an_abandoned_batch_is_applied_once_when_it_is_retried() {
-    let (folder, model) = (tempfile::tempdir().unwrap(), Server::start(&[]));
+    let folder = tempfile::tempdir().unwrap();
+    let model = Server::start(&[]);
     let server = Server::with_store(folder.path().to_str().unwrap(), &[]);
-    let (subject, mut dice) = (Subject::new(&server, &model, &json!({"n": 200})), Dice::new(7));
+    let subject = Subject::new(&server, &model, &json!({"n": 200}));
+    let mut dice = Dice::new(7);
     for round in 0..60 {
         let batch = subject.batch(&mut dice);
         let call = subject.on_the_wire(&batch);

@@ -5,8 +5,9 @@ use serde_json::json;
 use super::cluster::{Cluster, PASSWORD};
 use super::model::{Dice, Subject, every_kind};
 use super::process::{refusal, run};
-use super::{eventually, served, unavailable};
-use crate::support::Server;
+use super::{eventually, served, together, unavailable};
+use crate::formats::{KEEP_RECEIPTS, assert_continues};
+use crate::support::{Server, abst};
 
 /// Runs `tool` as the docs do.
 fn documented(cluster: &Cluster, tool: &str, url: &str) {
@@ -20,7 +21,8 @@ fn documented(cluster: &Cluster, tool: &str, url: &str) {
 fn a_lost_database_gives_503_until_it_is_back() {
     let cluster = Cluster::new();
     let server = cluster.replica();
-    let (session, batch) = (server.session(&json!({"n": 5})), json!({"keys": [1, 1]}));
+    let session = server.session(&json!({"n": 5}));
+    let batch = json!({"keys": [1, 1]});
     let post = || server.post_keyed(&format!("{session}/requests"), "once", &batch);
     cluster.stop("immediate");
 
@@ -56,7 +58,7 @@ fn replicas_follow_a_database_that_is_restored_under_them() {
     documented(&cluster, "pg_restore", &cluster.url());
     assert_eq!(export(&replicas[0]), backup);
 
-    // The session passes the version that the other replica holds, by another way.
+    // Other batches take the session past the version that the second replica holds.
     for _ in 0..3 {
         post(&replicas[0], 5);
     }
@@ -121,9 +123,12 @@ fn a_newer_format_is_refused() {
 #[ignore = "needs PostgreSQL"]
 fn a_session_goes_on_identically_as_it_moves_between_stores() {
     let cluster = Cluster::new();
-    let (folder, model) = (tempfile::tempdir().unwrap(), Server::start(&[]));
+    let folder = tempfile::tempdir().unwrap();
+    let model = Server::start(&[]);
     let on_disk = Server::with_store(folder.path().to_str().unwrap(), &[]);
-    let (replica, in_memory, mut dice) = (cluster.replica(), Server::start(&[]), Dice::new(3));
+    let replica = cluster.replica();
+    let in_memory = Server::start(&[]);
+    let mut dice = Dice::new(3);
     for kind in every_kind() {
         let mut subject = Subject::new(&on_disk, &model, &kind);
         for (from, to) in [(&on_disk, &replica), (&replica, &in_memory), (&in_memory, &on_disk)] {
@@ -136,12 +141,69 @@ fn a_session_goes_on_identically_as_it_moves_between_stores() {
     }
 }
 
-#[test]
-#[ignore = "needs PostgreSQL"]
-fn a_version_1_database_continues_as_it_did_and_is_marked_as_version_2() {
+const OLD_SESSIONS: &str = include_str!("../../formats/v1-postgres.json");
+const FORMATS: &str = "SELECT string_agg(version::text, ' ' ORDER BY version) FROM abst_format";
+
+/// The second release changed no table of the first. It only marked the database as its own.
+fn database_of_format(format: u32) -> Cluster {
     let cluster = Cluster::new();
     cluster.sql(include_str!("../../formats/v1-postgres.sql"));
-    let server = Server::with_store(&cluster.url(), &crate::formats::KEEP_RECEIPTS);
-    crate::formats::assert_continues(&server, include_str!("../../formats/v1-postgres.json"));
-    assert_eq!(cluster.sql("SELECT max(version) FROM abst_format"), "2");
+    if format == 2 {
+        cluster.sql("INSERT INTO abst_format VALUES (2)");
+    }
+    cluster
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn replicas_that_start_together_migrate_an_old_database_once_and_it_continues() {
+    for format in [1, 2] {
+        let cluster = database_of_format(format);
+        let times = || cluster.sql("SELECT written FROM abst_sessions ORDER BY id");
+        let times_before = times();
+        let replicas = together(&[(); 4], |()| Server::with_store(&cluster.url(), &KEEP_RECEIPTS));
+        assert_eq!(cluster.sql(FORMATS), "1 2 3");
+        assert_eq!(times(), times_before);
+        assert_continues(&replicas[0], OLD_SESSIONS);
+    }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_kill_during_a_migration_leaves_the_old_format() {
+    let cluster = database_of_format(2);
+    let count = |rows: &str| cluster.sql(&format!("SELECT count(*) FROM {rows}"));
+    // This stops the migration at its last step, after it has changed the tables.
+    cluster.holding("LOCK abst_format IN SHARE MODE", || {
+        let mut command = abst();
+        command.args(["--listen", "127.0.0.1:0", "--store", &cluster.url()]);
+        let mut replica = command.spawn().unwrap();
+        let has_altered = "pg_locks WHERE relation = 'abst_sessions'::regclass \
+                           AND mode = 'ShareLock' AND granted";
+        eventually("the migration builds its index", || count(has_altered) == "1");
+        replica.kill().unwrap();
+        replica.wait().unwrap();
+    });
+    let backends = "pg_stat_activity WHERE application_name = 'abst'";
+    eventually("its transaction ends", || count(backends) == "0");
+    assert_eq!(cluster.sql(FORMATS), "1 2");
+    let name_column =
+        "pg_attribute WHERE attrelid = 'abst_sessions'::regclass AND attname = 'name'";
+    assert_eq!(count(name_column), "0");
+    assert_continues(&Server::with_store(&cluster.url(), &KEEP_RECEIPTS), OLD_SESSIONS);
+    assert_eq!(count(name_column), "1");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_migration_gives_way_to_a_running_backup() {
+    let cluster = database_of_format(2);
+    // The lock that pg_dump holds.
+    cluster.holding("LOCK abst_sessions IN ACCESS SHARE MODE", || {
+        let message = refusal(&cluster.url());
+        assert!(message.contains("lock timeout") && message.contains("pg_locks"), "{message}");
+    });
+    assert_eq!(cluster.sql(FORMATS), "1 2");
+    drop(cluster.replica());
+    assert_eq!(cluster.sql(FORMATS), "1 2 3");
 }

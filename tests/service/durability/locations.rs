@@ -1,4 +1,4 @@
-//! What psql connects to, a server connects to, or it names the option at fault.
+//! A server connects wherever psql does, or else names the option at fault.
 
 use std::net::TcpListener;
 use std::process::Stdio;
@@ -14,7 +14,8 @@ use crate::support::{Server, abst};
 #[ignore = "needs PostgreSQL"]
 fn every_form_reaches_the_database_that_psql_reaches() {
     let cluster = Cluster::new();
-    let (port, home) = (cluster.port.to_string(), cluster.path("").display().to_string());
+    let port = cluster.port.to_string();
+    let home = cluster.path("").display().to_string();
     cluster.configure(&format!("unix_socket_directories = '{home}'"));
     cluster.restart();
     let passfile = format!("echo '127.0.0.1:*:*:abst:{PASSWORD}' > secrets; chmod 600 secrets");
@@ -34,6 +35,10 @@ fn every_form_reaches_the_database_that_psql_reaches() {
         (format!("host=127.0.0.1 {login}"), &[("PGPASSWORD", PASSWORD)]),
         (format!("hostaddr=127.0.0.1 {login} passfile={home}/secrets"), &[]),
         (format!("host={home} {login} password='{PASSWORD}' sslmode=require"), &[]),
+        (
+            format!("host={home} {login} sslmode=verify-full sslrootcert=absent"),
+            &[("PGPASSWORD", PASSWORD)],
+        ),
         (format!("{}?sslmode=allow&gssencmode=disable&keepalives_count=3", cluster.url()), &[]),
     ] {
         let variables = variables.iter().copied();
@@ -47,7 +52,8 @@ fn every_form_reaches_the_database_that_psql_reaches() {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_stalled_host_and_a_read_only_one_are_passed_over() {
-    let (cluster, standby) = (Cluster::new(), Cluster::new());
+    let cluster = Cluster::new();
+    let standby = Cluster::new();
     standby.configure("default_transaction_read_only = on");
     standby.restart();
     let stalled = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -60,7 +66,7 @@ fn a_stalled_host_and_a_read_only_one_are_passed_over() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn a_refusal_names_the_option_to_mend() {
+fn a_refusal_names_the_option_at_fault() {
     let cluster = Cluster::new();
     for (query, option) in [
         ("password=wrong", "`password`"),
@@ -78,7 +84,8 @@ fn a_refusal_names_the_option_to_mend() {
 
 #[test]
 fn options_make_no_folder_but_a_folder_of_such_a_name_still_opens() {
-    let (parent, name) = (tempfile::tempdir().unwrap(), "dbname=abst sslmode=sometimes");
+    let parent = tempfile::tempdir().unwrap();
+    let name = "dbname=abst sslmode=sometimes";
     let command = |store: &str| {
         let mut command = abst();
         command.current_dir(&parent).args(["--listen", "127.0.0.1:0", "--store", store]);
@@ -88,7 +95,8 @@ fn options_make_no_folder_but_a_folder_of_such_a_name_still_opens() {
     let is_made = || parent.path().join(name).exists();
     eventually("the server exits", || is_made() || child.try_wait().unwrap().is_some());
     child.kill().ok();
-    assert_eq!((child.wait().unwrap().code(), is_made()), (Some(1), false));
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+    assert!(!is_made());
 
     let session = Server::spawn(&mut command(&format!("./{name}"))).session(&json!({"n": 5}));
     Server::spawn(&mut command(name)).get(&session).ok();

@@ -53,7 +53,8 @@ impl Drop for Pooler {
 fn sessions_outlive_their_keys_and_leave_nothing_on_a_shared_backend() {
     let cluster = Cluster::pooled("default_pool_size = 1");
     let flags = ["--session-ttl", "30d", "--idempotency-ttl", "1s"];
-    let replicas = [(); 2].map(|()| Server::with_store(&cluster.url(), &flags));
+    let replicas =
+        [Server::with_store(&cluster.url(), &flags), Server::with_store(&cluster.url(), &flags)];
     // The cluster's default is off.
     cluster
         .sql("ALTER TABLE abst_records ADD CHECK (current_setting('synchronous_commit') = 'on')");

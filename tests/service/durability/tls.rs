@@ -1,10 +1,12 @@
 //! TLS to PostgreSQL, with psql as the judge of what should connect.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
 
 use super::cluster::Cluster;
 use super::process::{refusal, run};
-use crate::support::Server;
+use crate::support::{Server, abst};
 
 const EC: &str = "-newkey ec -pkeyopt ec_paramgen_curve:P-256";
 
@@ -28,7 +30,7 @@ fn certify_plainly(cluster: &Cluster, file: &str, name: &str, days: i32) {
 fn with_authorities() -> Cluster {
     let cluster = Cluster::new();
     certify(&cluster, "ca", "ca", EC);
-    // The name alone must not pass.
+    // Another authority with the same name, which must not be trusted.
     certify(&cluster, "stranger", "ca", EC);
     cluster
 }
@@ -132,4 +134,135 @@ fn a_client_certificate_logs_in() {
             ("sslmode=prefer", Some("`sslcert`")),
         ],
     );
+}
+
+#[derive(Debug, PartialEq)]
+enum Outcome {
+    Refused,
+    PlainText,
+    Encrypted,
+}
+
+/// Reads the answer to a query of `pg_stat_ssl.ssl`.
+fn outcome_of(answer: &str) -> Outcome {
+    match answer.trim() {
+        "t" => Outcome::Encrypted,
+        "f" => Outcome::PlainText,
+        other => panic!("not a boolean: {other}"),
+    }
+}
+
+fn psql_outcome(cluster: &Cluster, location: &str, variables: &[(&str, &str)]) -> Outcome {
+    let mut psql = cluster.tool("psql");
+    psql.envs(variables.iter().copied());
+    psql.args(["-XwAtc", "SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()", location]);
+    let output = psql.output().unwrap();
+    if !output.status.success() {
+        return Outcome::Refused;
+    }
+    outcome_of(&String::from_utf8_lossy(&output.stdout))
+}
+
+/// `label` tells this server's connections from those of earlier ones.
+fn abst_outcome(
+    cluster: &Cluster,
+    location: &str,
+    variables: &[(&str, &str)],
+    label: &str,
+) -> Outcome {
+    let mut command = abst();
+    command.current_dir(cluster.path("")).envs(variables.iter().copied()).env("PGAPPNAME", label);
+    command.args(["--listen", "127.0.0.1:0", "--store", location]);
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    let mut first_line = String::new();
+    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut first_line).unwrap();
+    if !first_line.contains("http://") {
+        assert_eq!(child.wait().unwrap().code(), Some(1), "{first_line}");
+        return Outcome::Refused;
+    }
+    let answer = cluster.sql(&format!(
+        "SELECT bool_and(ssl) FROM pg_stat_ssl JOIN pg_stat_activity USING (pid)
+        WHERE application_name = '{label}'"
+    ));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    outcome_of(&answer)
+}
+
+const SERVICES: &str = "\
+[twice]\nsslmode=require\nsslmode=disable
+[commented] # plain text\n  sslmode=disable
+[no_equals]\nsslmode require
+[spaces]\nsslmode = require
+[nested]\nservice=twice
+[deprecated]\nrequiressl=1
+";
+
+/// Options, and the variables to set with them. Files are relative to the cluster's folder.
+const COMBINATIONS: &[(&str, &str)] = &[
+    ("requiressl=1", "PGSSLMODE=allow"),
+    ("requiressl=0", "PGSSLMODE=disable"),
+    ("requiressl=yes", "PGSSLMODE=disable"),
+    ("requiressl=1 sslmode=disable", ""),
+    ("sslmode=disable requiressl=1", ""),
+    ("", "PGREQUIRESSL=1 PGSSLMODE=disable"),
+    ("", "PGREQUIRESSL=1"),
+    ("", "PGREQUIRESSL=yes"),
+    ("sslmode=''", "PGSSLMODE=require"),
+    ("", "PGSSLMODE="),
+    ("sslmode=REQUIRE", ""),
+    ("channel_binding=''", "PGCHANNELBINDING=require"),
+    ("gssencmode=''", ""),
+    ("target_session_attrs=''", ""),
+    ("sslrootcert=''", "PGSSLMODE=require PGSSLROOTCERT=stranger.crt"),
+    ("sslmode=require", "PGSSLROOTCERT=stranger.crt"),
+    ("", "PGSSLROOTCERT=absent"),
+    ("sslmode=require", "PGSSLROOTCERT=absent"),
+    ("sslmode=verify-ca", "PGSSLROOTCERT=absent"),
+    ("sslmode=require sslrootcert=services", ""),
+    ("sslmode=disable sslrootcert=services sslcert=services", ""),
+    ("sslmode=require", "PGSSLCERT=absent PGSSLKEY=absent"),
+    ("sslmode=require sslcert=services/absent", ""),
+    ("sslmode=require sslcert=ca.crt sslkey=absent", ""),
+    ("sslmode=require sslrootcert=server.crt sslcrl=absent", ""),
+    ("sslcrl=services sslcrldir=absent sslpassword=unused requirepeer=unused", ""),
+    ("ssl_min_protocol_version=tlsv1.2", ""),
+    ("", "PGSSLMAXPROTOCOLVERSION=TLSV1.2"),
+    ("ssl_min_protocol_version=tlsv1.3 ssl_max_protocol_version=tlsv1.2", ""),
+    ("ssl_min_protocol_version='' sslsni=yes replication=FALSE", ""),
+    ("service=twice", "PGSERVICEFILE=services PGSSLMODE=disable"),
+    ("service=commented", "PGSERVICEFILE=services"),
+    ("service=no_equals", "PGSERVICEFILE=services"),
+    ("service=spaces", "PGSERVICEFILE=services"),
+    ("service=nested", "PGSERVICEFILE=services"),
+    ("service=deprecated", "PGSERVICEFILE=services"),
+    ("service=''", "PGSERVICEFILE=services PGSERVICE=twice"),
+    ("service=twice", "PGSYSCONFDIR=."),
+    ("service=twice", "PGSYSCONFDIR=. PGSERVICEFILE=absent"),
+];
+
+#[test]
+#[ignore = "needs PostgreSQL and openssl"]
+fn options_variables_and_files_combine_as_in_psql() {
+    let cluster = with_authorities();
+    certify(&cluster, "server", "db", EC);
+    fs::write(cluster.path("services"), SERVICES).unwrap();
+    fs::write(cluster.path("pg_service.conf"), SERVICES).unwrap();
+    let login = format!("host=127.0.0.1 port={} user=abst dbname=postgres", cluster.port);
+    serve(&cluster, "server", "host all all 127.0.0.1/32 trust");
+    // The second round shows who falls back to plain text.
+    for ssl in ["on", "off"] {
+        cluster.configure(&format!("ssl = {ssl}"));
+        cluster.restart();
+        for (index, (options, assignments)) in COMBINATIONS.iter().enumerate() {
+            let location = format!("{login} {options}");
+            let variables: Vec<_> =
+                assignments.split_whitespace().map(|it| it.split_once('=').unwrap()).collect();
+            assert_eq!(
+                abst_outcome(&cluster, &location, &variables, &format!("case {index}")),
+                psql_outcome(&cluster, &location, &variables),
+                "{assignments} {options}, with ssl = {ssl}"
+            );
+        }
+    }
 }
