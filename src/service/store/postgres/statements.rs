@@ -59,8 +59,10 @@ const CREATE: &str = commit_sql!(
 
 /// The `WHERE` clause is the check of optimistic concurrency. Unless the name changes, no indexed
 /// column does, so PostgreSQL can update the row without touching an index (a HOT update).
+/// It decides that by the stored bytes, which may be compressed, so an equal name keeps those.
 const UPDATE: &str = commit_sql!(
-    "UPDATE abst_sessions SET version = $2, summary = $3, digest = $9, name = $11, written = now(),
+    "UPDATE abst_sessions SET version = $2, summary = $3, digest = $9, written = now(),
+        name = CASE WHEN name = $11 THEN name ELSE $11 END,
         checkpoint = CASE WHEN $5 THEN $2 ELSE checkpoint END
     WHERE id = $1 AND version = $2 - 1 AND digest = $10"
 );

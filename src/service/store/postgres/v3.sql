@@ -5,8 +5,4 @@ SET LOCAL lock_timeout = '3s';
 -- A name is UTF-8 in a bytea, since text cannot hold U+0000 and depends on the database's encoding.
 ALTER TABLE abst_sessions ADD COLUMN name bytea;
 
--- An update leaves the indexes alone (it is HOT) only if the indexed columns keep their stored
--- bytes. A compressed name would differ from the same name as a batch sends it.
-ALTER TABLE abst_sessions ALTER COLUMN name SET STORAGE PLAIN;
-
 CREATE INDEX abst_sessions_name_idx ON abst_sessions (name, id) WHERE name IS NOT NULL;
