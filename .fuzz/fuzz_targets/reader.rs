@@ -4,7 +4,7 @@
 
 include!("library.rs");
 
-use input::{Input, InputFormat, KeyOrder, Overrides};
+use input::{ReadReport, InputFormat, KeyOrder, Overrides};
 
 fn overrides([a, b, c]: [u8; 3]) -> Overrides {
     use InputFormat::{Json, JsonLines, List, OracleGeneral};
@@ -27,7 +27,7 @@ fn overrides([a, b, c]: [u8; 3]) -> Overrides {
     }
 }
 
-fn check_lines(file: &[u8], input: &Input) {
+fn check_lines(file: &[u8], input: &ReadReport) {
     // Quotes may join lines, and a file of one line may list many values.
     let is_simple = file.iter().all(|byte| matches!(byte, b'\n' | b'\t' | b' '..=b'~'));
     let is_list = input.key_column.or(input.weight_column).is_none()

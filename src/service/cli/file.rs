@@ -13,7 +13,7 @@ use super::overrides::{OverrideFlags, as_flag};
 use crate::error::Result;
 use crate::limits::{Deadline, Limits};
 use crate::service::draw::plain;
-use crate::service::input::{FileBounds, Input, Overrides};
+use crate::service::input::{FileBounds, Overrides, ReadReport};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -44,7 +44,7 @@ impl<Suited: IntoParams> Flags<Suited> {
 }
 
 /// Prints the doubts about a file, whatever the format of the output.
-pub(super) fn warn(prefix: &str, input: &Input) {
+pub(super) fn warn(prefix: &str, input: &ReadReport) {
     for warning in &input.warnings {
         let warning = format!("{prefix}{}", warning.detail.located(as_flag));
         writeln!(std::io::stderr(), "warning: {}", plain(&warning)).ok();

@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::keys::Rank;
 use crate::limits::{Deadline, Limit, Limits};
 use crate::service::draw::{self, plain};
-use crate::service::input::{Input, Trace, TraceOverrides, read_trace};
+use crate::service::input::{ReadReport, Trace, TraceOverrides, read_trace};
 use crate::service::ops::plan::Plan;
 use crate::service::ops::{simulations, workloads};
 use crate::service::wire::fault::named;
@@ -92,7 +92,7 @@ struct NamedTrace {
     name: String,
     n: usize,
     requests: Vec<Rank>,
-    input: Option<Input>,
+    input: Option<ReadReport>,
 }
 
 #[derive(Serialize)]

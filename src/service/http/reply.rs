@@ -18,7 +18,7 @@ use super::body::FREE_BYTES;
 use crate::error::Result;
 use crate::service::budget::{Budget, Lease};
 use crate::service::draw::Format;
-use crate::service::input::Input;
+use crate::service::input::ReadReport;
 
 /// JSON without spaces.
 struct Compact;
@@ -104,7 +104,7 @@ impl Service {
 }
 
 /// A picture has no `input`, so the code and the line of each warning go into a header.
-pub(super) fn mark_warnings(mut response: Response, input: Option<&Input>) -> Response {
+pub(super) fn mark_warnings(mut response: Response, input: Option<&ReadReport>) -> Response {
     for warning in input.iter().flat_map(|input| &input.warnings) {
         let line = warning.line.map(|line| format!("; line={line}")).unwrap_or_default();
         if let Ok(value) = HeaderValue::try_from(format!("{}{line}", warning.code)) {

@@ -10,7 +10,9 @@ use super::table::{self, Entry};
 use super::values::keys::{KeyColumn, KeyType, sorted, validate_key};
 use super::values::order::KeyOrder;
 use super::values::weights::{WeightColumn, is_no_weight};
-use super::{FileBounds, Input, Overrides, Purpose, Trace, ambiguous, invalid, names, read_trace};
+use super::{
+    FileBounds, Overrides, Purpose, ReadReport, Trace, ambiguous, invalid, names, read_trace,
+};
 use crate::error::{Cause, Error, Result, quote};
 use crate::keys::{KeyList, Texts};
 use crate::service::keys::KeySet;
@@ -24,7 +26,7 @@ const FEWEST_LIKE_A_TRACE: usize = 12;
 pub(crate) struct Distribution {
     pub keys: KeySet,
     pub weights: Demand,
-    pub input: Input,
+    pub input: ReadReport,
 }
 
 /// Reads a distribution. Without a column of keys, they are 1..=n.
@@ -234,7 +236,7 @@ impl Rows<'_> {
 }
 
 /// Whole numbers out of order, most of which come again, under no name for weights.
-fn looks_like_a_trace(weights: &[Weight], input: &Input) -> bool {
+fn looks_like_a_trace(weights: &[Weight], input: &ReadReport) -> bool {
     let Some(values) =
         weights.iter().take(10_000).map(|weight| weight.to_fixed(0)).collect::<Option<Vec<_>>>()
     else {

@@ -31,7 +31,7 @@ mod values;
 pub(crate) use distribution::{Distribution, read_distribution};
 pub(crate) use overrides::{DistributionOverrides, Overrides, PairOverrides, TraceOverrides};
 pub(crate) use pairs::{Pairs, read_pairs};
-pub(crate) use report::Input;
+pub(crate) use report::ReadReport;
 pub(crate) use rows::InputFormat;
 pub(crate) use trace::{Trace, read_keys, read_requests, read_trace};
 pub(crate) use unpack::is_packed;

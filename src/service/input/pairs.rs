@@ -6,7 +6,7 @@ use super::columns::no_pairs;
 use super::overrides::{Options, PairOverrides};
 use super::trace::Requests;
 use super::values::keys::{parse_integer_key, validate_key};
-use super::{FileBounds, Input, Overrides, Purpose, table};
+use super::{FileBounds, Overrides, Purpose, ReadReport, table};
 use crate::error::{Cause, Error, Result, quote};
 use crate::keys::Rank;
 use crate::limits::Limits;
@@ -22,7 +22,7 @@ pub(crate) struct Pairs {
     pub weights: Option<Vec<u64>>,
     /// The pairs from a node to itself, which are left out of the rest.
     pub loops: usize,
-    pub input: Option<Input>,
+    pub input: Option<ReadReport>,
 }
 
 pub(crate) fn read_pairs(

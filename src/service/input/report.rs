@@ -19,7 +19,8 @@ const MOST_WARNINGS: usize = 3;
 /// How a file was read. Check it when a result is a surprise.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
 #[expect(clippy::struct_field_names, reason = "`input_format` is named as its override is")]
-pub(crate) struct Input {
+#[schema(as = Input)]
+pub(crate) struct ReadReport {
     /// The rows read as data: keys of a distribution, or requests of a trace.
     pub rows: u64,
     /// `gzip`, `zstd`, `xz` or `bzip2`; absent for a plain file.
@@ -140,7 +141,7 @@ impl fmt::Display for Doubt {
 
 /// The account of a file that is being read, and what one stage tells a later one.
 pub(crate) struct Report {
-    pub input: Input,
+    pub input: ReadReport,
     pub delimiter: Delimiter,
     /// The type of the keys, where the format has one.
     pub key_type: Option<KeyType>,
@@ -152,7 +153,8 @@ pub(crate) struct Report {
 impl Report {
     pub fn new(options: &Options, compression: Option<&str>) -> Self {
         let (compression, delimiter) = (compression.map(String::from), Delimiter::None);
-        let input = Input { compression, delimiter: delimiter.to_string(), ..Input::default() };
+        let input =
+            ReadReport { compression, delimiter: delimiter.to_string(), ..ReadReport::default() };
         Self {
             input,
             delimiter,
@@ -201,7 +203,7 @@ impl Report {
     }
 }
 
-impl fmt::Display for Input {
+impl fmt::Display for ReadReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let plural = |count| if count == 1 { "" } else { "s" };
         let column = |number: u64, name: Option<&str>| name.map_or(number.to_string(), quote);

@@ -8,7 +8,7 @@ use super::table;
 use super::values::intern::Interner;
 use super::values::keys::{KeyColumn, KeyType, parse_integer_key, sorted, validate_key};
 use super::values::order::KeyOrder;
-use super::{FileBounds, Input, InputFormat, Overrides, Purpose, ambiguous};
+use super::{FileBounds, InputFormat, Overrides, Purpose, ReadReport, ambiguous};
 use crate::error::{Cause, Error, Result};
 use crate::keys::{Key, KeyList, Rank, Texts};
 use crate::service::keys::KeySet;
@@ -21,7 +21,7 @@ const FEWEST_WITHOUT_REPEATS: usize = 4;
 pub(crate) struct Trace {
     pub keys: KeySet,
     pub requests: Vec<Rank>,
-    pub input: Input,
+    pub input: ReadReport,
 }
 
 /// Cells on their way to ranks, at four bytes each.
@@ -125,7 +125,7 @@ pub(crate) fn read_requests(
     keys: &KeySet,
     overrides: &Overrides,
     bounds: FileBounds,
-) -> Result<(Vec<Rank>, Input)> {
+) -> Result<(Vec<Rank>, ReadReport)> {
     let mut requests = Vec::new();
     let take = |key: Key| keys.rank(key).map(|rank| requests.push(rank));
     read_for_session(file, keys, overrides, bounds, take).map(|input| (requests, input))
@@ -137,7 +137,7 @@ pub(crate) fn read_keys(
     keys: &KeySet,
     overrides: &Overrides,
     bounds: FileBounds,
-) -> Result<(KeyList, Input)> {
+) -> Result<(KeyList, ReadReport)> {
     let (mut integers, mut texts) = (Vec::new(), Texts::default());
     let input = read_for_session(file, keys, overrides, bounds, |key| {
         keys.check_kind(key).map(|()| match key {
@@ -155,7 +155,7 @@ fn read_for_session(
     overrides: &Overrides,
     bounds: FileBounds,
     mut take: impl FnMut(Key) -> Result<()>,
-) -> Result<Input> {
+) -> Result<ReadReport> {
     let options = TraceOverrides::options(overrides)?;
     let (kind, order) =
         (KeyType::of(keys), if keys.is_text() { KeyOrder::Text } else { KeyOrder::Number });
@@ -197,5 +197,10 @@ fn read_for_session(
     if rows == 0 {
         return Err(report.no_rows());
     }
-    Ok(Input { rows: rows as u64, key_type: kind.name().into(), key_order: order, ..report.input })
+    Ok(ReadReport {
+        rows: rows as u64,
+        key_type: kind.name().into(),
+        key_order: order,
+        ..report.input
+    })
 }

@@ -4,7 +4,7 @@ use super::plan::Plan;
 use crate::error::{Error, Result};
 use crate::keys::{KeyList, Rank};
 use crate::limits::Limits;
-use crate::service::input::Input;
+use crate::service::input::ReadReport;
 use crate::service::keys::KeySet;
 use crate::service::wire::simulations::{SimulationReply, SimulationResult, Winner};
 use crate::service::wire::weighted::keys_beside;
@@ -41,7 +41,7 @@ pub(crate) fn rank_requests(
 pub(crate) fn run(
     simulator: &Simulator,
     plan: &Plan,
-    input: Option<Input>,
+    input: Option<ReadReport>,
 ) -> Result<SimulationReply> {
     let simulation = simulator.simulate(&plan.setups)?;
     let mut results = Vec::with_capacity(plan.setups.len());

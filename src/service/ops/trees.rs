@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::keys::KeyList;
 use crate::limits::Limits;
 use crate::service::draw::{self, Format};
-use crate::service::input::Input;
+use crate::service::input::ReadReport;
 use crate::service::keys::KeySet;
 use crate::service::wire::tree_view::TreeOptions;
 use crate::service::wire::trees::TreeReply;
@@ -28,7 +28,7 @@ pub(crate) struct Origin {
     /// False if the weights had to be rounded.
     pub exact: bool,
     /// How the file was read, if the weights came from one.
-    pub input: Option<Input>,
+    pub input: Option<ReadReport>,
 }
 
 impl KeyedTree {
@@ -81,7 +81,7 @@ impl KeyedTree {
     }
 
     /// How the file was read, if the tree came from one.
-    pub fn input(&self) -> Option<&Input> {
+    pub fn input(&self) -> Option<&ReadReport> {
         self.origin.as_ref()?.input.as_ref()
     }
 

@@ -7,7 +7,7 @@ use super::rows::{Rows, depths};
 use super::tree_view::{TreeOptions, TreeView};
 use crate::keys::{Key, KeyList};
 use crate::policy::Totals;
-use crate::service::input::Input;
+use crate::service::input::ReadReport;
 use crate::service::session::Served;
 
 /// Requests, in the order in which they are served.
@@ -120,7 +120,7 @@ pub(crate) struct BatchReply<'a> {
     /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    pub input: Option<&'a Input>,
+    pub input: Option<&'a ReadReport>,
 }
 
 /// The policy made a new tree.
@@ -152,7 +152,7 @@ impl<'a> BatchReply<'a> {
         served: &'a Served,
         BatchOptions { trees, rebuilds, unknown_keys }: BatchOptions,
         options: TreeOptions,
-        input: Option<&'a Input>,
+        input: Option<&'a ReadReport>,
     ) -> Self {
         let Served { result, totals, keys, .. } = served;
         let view = move |tree| options.view_what_fits(tree, keys);

@@ -6,7 +6,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::rows::Rows;
 use crate::code::CodeBuilder;
 use crate::keys::{Key, KeyList};
-use crate::service::input::Input;
+use crate::service::input::ReadReport;
 use crate::weights::Weight;
 
 /// A distribution.
@@ -99,7 +99,7 @@ pub(crate) struct CodeReply<'a> {
     /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    pub input: Option<&'a Input>,
+    pub input: Option<&'a ReadReport>,
 }
 
 /// One key of a code.

@@ -8,7 +8,7 @@ use super::whole_numbers;
 use crate::keys::Key;
 use crate::policy::Totals;
 use crate::service::draw::Format;
-use crate::service::input::Input;
+use crate::service::input::ReadReport;
 use crate::service::keys::OwnedKey;
 
 /// Traffic between nodes, and the switches to set for it.
@@ -108,7 +108,7 @@ pub(crate) struct NetworkReply<'a> {
     /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    pub input: Option<&'a Input>,
+    pub input: Option<&'a ReadReport>,
 }
 
 /// One link of a switch.

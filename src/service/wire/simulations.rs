@@ -9,7 +9,7 @@ use super::workload::WorkloadRequest;
 use crate::keys::{Key, KeyList};
 use crate::policy::{PolicyKind, Totals};
 use crate::service::draw::{Sweep, SweepLine, SweepPoint};
-use crate::service::input::Input;
+use crate::service::input::ReadReport;
 
 /// A trace and the policies to run on it. Give `requests` or `workload`.
 #[derive(Deserialize, ToSchema)]
@@ -75,7 +75,7 @@ pub(crate) struct SimulationReply {
     /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    pub input: Option<Input>,
+    pub input: Option<ReadReport>,
     /// The number of rows of `results` that each policy has.
     #[serde(skip)]
     pub alpha_count: usize,

@@ -6,7 +6,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::tree_view::TreeView;
 use crate::keys::{Key, KeyList};
 use crate::service::draw::Format;
-use crate::service::input::Input;
+use crate::service::input::ReadReport;
 use crate::tree::Builder;
 use crate::weights::Weight;
 
@@ -71,7 +71,7 @@ pub(crate) struct TreeReply<'a> {
     /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    pub input: Option<&'a Input>,
+    pub input: Option<&'a ReadReport>,
 }
 
 #[derive(Clone, Copy, Default, Deserialize, IntoParams)]

@@ -3,7 +3,7 @@
 use crate::error::{Cause, Error, Result};
 use crate::keys::KeyList;
 use crate::limits::Limits;
-use crate::service::input::{Distribution, Input};
+use crate::service::input::{Distribution, ReadReport};
 use crate::service::keys::{KeySet, Order};
 use crate::weights::{Demand, GapWeights, Weight, Weights};
 
@@ -12,7 +12,7 @@ pub(crate) struct Weighted<W = Demand> {
     pub keys: KeySet,
     pub weights: W,
     /// What was detected, if they came from a file.
-    pub input: Option<Input>,
+    pub input: Option<ReadReport>,
 }
 
 impl From<Distribution> for Weighted {

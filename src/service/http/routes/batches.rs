@@ -15,7 +15,7 @@ use crate::service::http::params::{Query, RetryKey, SessionId};
 use crate::service::http::reply::{mark_replayed, set_aside};
 use crate::service::http::upload::Upload;
 use crate::service::http::{App, Service};
-use crate::service::input::{Input, Overrides, TraceOverrides, read_keys, read_requests};
+use crate::service::input::{Overrides, ReadReport, TraceOverrides, read_keys, read_requests};
 use crate::service::keys::KeySet;
 use crate::service::session::{Batch, FinalTree, Open, Ranked, Served};
 use crate::service::wire::batches::{
@@ -60,7 +60,7 @@ impl Service {
         session: Open,
         (key, shown, options): (Option<String>, BatchOptions, TreeOptions),
         work: u64,
-        read: impl Fn(&Arc<KeySet>, Deadline) -> Result<(Ranked, Option<Input>)>,
+        read: impl Fn(&Arc<KeySet>, Deadline) -> Result<(Ranked, Option<ReadReport>)>,
     ) -> Result<Response> {
         let adds = shown.unknown_keys == UnknownKeys::Add;
         let work = work + if adds { work::merge(&session.keys) } else { 0 };

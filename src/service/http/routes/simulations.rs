@@ -14,7 +14,7 @@ use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::Query;
 use crate::service::http::reply::{Plot, mark_warnings};
 use crate::service::http::upload::Upload;
-use crate::service::input::{Input, Overrides, Trace, TraceOverrides, read_trace};
+use crate::service::input::{Overrides, ReadReport, Trace, TraceOverrides, read_trace};
 use crate::service::ops::plan::Plan;
 use crate::service::ops::simulations::{self, RankedTrace};
 use crate::service::ops::workloads;
@@ -76,7 +76,7 @@ impl Service {
         &self,
         plan: Plan,
         source: TraceSource,
-        input: Option<Input>,
+        input: Option<ReadReport>,
     ) -> Result<SimulationReply> {
         let n = source.key_count();
         let run = |deadline: Deadline| {

@@ -10,7 +10,7 @@ use crate::service::input::decode::Lines;
 use crate::service::input::overrides::Options;
 use crate::service::input::table::{Table, no_rows};
 use crate::service::input::values::number::is_number;
-use crate::service::input::{Input, Purpose, ambiguous, invalid, names};
+use crate::service::input::{Purpose, ReadReport, ambiguous, invalid, names};
 
 struct Layout {
     delimiter: Delimiter,
@@ -172,7 +172,7 @@ impl Layout {
 
     /// Whether `row` is not data, in which case it is counted.
     #[inline]
-    fn skips(&self, row: &Row, input: &mut Input) -> Result<bool> {
+    fn skips(&self, row: &Row, input: &mut ReadReport) -> Result<bool> {
         let count = if row.is_blank() {
             &mut input.empty_lines
         } else if row.line <= self.top_line {

@@ -2,12 +2,12 @@
 
 use super::{OPEN, overrides};
 use crate::error::{Error, Result, Setting, as_query};
-use crate::service::input::{Input, read_distribution, read_trace};
+use crate::service::input::{ReadReport, read_distribution, read_trace};
 
 const TREE: bool = true;
 const TRACE: bool = false;
 
-fn read(is_tree: bool, file: &[u8], query: &str) -> Result<Input> {
+fn read(is_tree: bool, file: &[u8], query: &str) -> Result<ReadReport> {
     if is_tree {
         read_distribution(file, &overrides(query), OPEN).map(|read| read.input)
     } else {
