@@ -23,7 +23,7 @@ services:
     environment:
       ABST_STORE: postgres://abst@postgres/abst
       PGPASSWORD: ${POSTGRES_PASSWORD:-abst}
-      # The balancer's eight replicas stay within PostgreSQL's 100 connections.
+      # The balancer takes up to eight replicas, and PostgreSQL allows 100 connections in all.
       ABST_STORE_CONNECTIONS: 11
       ABST_TOKEN: ${ABST_TOKEN:-}
     read_only: true
@@ -65,10 +65,11 @@ configs:
         balance roundrobin
         timeout connect 2s
         timeout client 1m
-        timeout server 5m
+        # Longer than the longest long poll, which is `wait=300`.
+        timeout server 6m
         # Only a failed connection is retried, so no batch is sent twice.
         option redispatch 1
-        # A replica closes idle connections, which would race with their reuse.
+        # Do not reuse a connection to a replica, which may be closing it as idle just then.
         option http-server-close
         # Not /readyz: without the database, replicas still build trees and explain their 503s.
         option httpchk GET /healthz
