@@ -1,35 +1,62 @@
 //! The command line.
 
+use std::collections::BTreeSet;
 use std::io::{Read, Write};
-use std::process::{Child, Output, Stdio};
+use std::process::{Child, Stdio};
 
 use serde_json::json;
 
 use crate::fixtures::{assert_says, gzip, lines, trace};
 use crate::support::{Server, abst};
 
+const COMMANDS_WITH_FLAGS: [&str; 5] = ["serve", "tree", "simulate", "network", "healthcheck"];
+
+const REQUESTS: &str = "3\n3\n2\n1\n";
+const PAIRS: &str = "src,dst\na,b\nb,c\nc,a\n";
 const COUNTS: &str = "key,count\na,1\nb,2\nc,4\nd,2\ne,1\n";
 
+/// Starts `abst` with `input` on standard input. As in a shell, the command `line` may begin with
+/// environment variables: `ABST_SEED=1 simulate -`.
 fn start(line: &str, input: &[u8]) -> Child {
     let mut command = abst();
-    command
-        .args(line.split(' '))
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
+    for word in line.split(' ') {
+        match word.split_once('=') {
+            Some((variable, value)) => command.env(variable, value),
+            None => command.arg(word),
+        };
+    }
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();
     // A command that refuses its flags never reads its input.
     child.stdin.take().unwrap().write_all(input).ok();
     child
 }
 
-/// The output of a command that must succeed without a word on standard error.
+/// The output of a command that must succeed, and write nothing to standard error.
 #[track_caller]
 fn run(line: &str, input: &str) -> String {
-    let Output { status, stdout, stderr } =
-        start(line, input.as_bytes()).wait_with_output().unwrap();
-    assert_eq!((status.code(), &*String::from_utf8_lossy(&stderr)), (Some(0), ""), "{line}");
-    String::from_utf8(stdout).unwrap()
+    let output = start(line, input.as_bytes()).wait_with_output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stderr), "", "{line}");
+    assert_eq!(output.status.code(), Some(0), "{line}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// The error message of a command that must exit with `status`, and print no output.
+#[track_caller]
+fn failure(line: &str, input: &str, status: i32) -> String {
+    let output = start(line, input.as_bytes()).wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(status), "{line}");
+    assert!(output.stdout.is_empty(), "{line}");
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_says(&message, &["error: "]);
+    message
+}
+
+/// The environment variables that a command's `--help` lists.
+fn variables_of(command: &str) -> BTreeSet<String> {
+    let help = run(&format!("{command} --help"), "");
+    let words = help.split([' ', '\n', '=', ']']);
+    words.filter(|word| word.starts_with("ABST_")).map(str::to_owned).collect()
 }
 
 fn has_row(table: &str, cells: &str) -> bool {
@@ -38,7 +65,8 @@ fn has_row(table: &str, cells: &str) -> bool {
 
 #[test]
 fn commands_print_what_the_file_routes_answer() {
-    let (server, requests) = (Server::start(&[]), &*lines(trace(9, 80, 15)));
+    let server = Server::start(&[]);
+    let requests = &*lines(trace(9, 80, 15));
     let cases = [
         (
             "tree - --format json --matchings --nested",
@@ -88,13 +116,14 @@ fn the_tree_table_shows_the_top_and_counts_the_rest() {
 
 #[test]
 fn a_simulation_prints_a_row_per_policy_and_alpha() {
-    let (line, requests) = ("simulate - --alpha 1000 --policy splay,balanced", "3\n3\n2\n1\n");
-    let table = run(line, requests);
+    let line = "simulate - --alpha 1000 --policy splay,balanced";
+    let table = run(line, REQUESTS);
     assert_says(&table, &["4 requests for 3 keys", "Best static cost 7"]);
     assert!(has_row(&table, "splay 1,000 7 3 3,007 429.571"), "{table}");
-    let csv = run(&format!("{line} --format csv"), requests);
+    let csv = run(&format!("{line} --format csv"), REQUESTS);
     let rows: Vec<_> = csv.lines().collect();
-    assert_eq!((rows.len(), rows[2]), (3, "balanced,balanced,1000,4,7,0,0,0,7,7,1,stdin,true"));
+    assert_eq!(rows.len(), 3);
+    assert_eq!(rows[2], "balanced,balanced,1000,4,7,0,0,0,7,7,1,stdin,true");
 }
 
 #[test]
@@ -123,37 +152,141 @@ fn a_failure_names_its_cause_on_standard_error() {
         ("tree - --builder knuth", COUNTS, 2, "optimal"),
         ("simulate -", "src,dst\n1,2\n3,4\n", 1, "--key-column"),
         ("simulate - --alpha -1", "1\n", 1, "from 0"),
-        ("simulate - --policy splay --window 5", "1\n", 1, "window"),
+        ("simulate - --policy splay --window 5", "1\n", 1, "--window"),
+        ("simulate --workload zipf --hot-keys 5", "", 1, "--hot-keys"),
+        ("simulate - --seed 1", "1\n", 2, "--workload"),
+        ("simulate - --weight-column 2", "1\n", 1, "no weights"),
+        ("tree - --nested", COUNTS, 1, "--format json"),
+        ("ABST_FORMAT=dot simulate -", "1\n", 2, "ABST_FORMAT"),
+        ("ABST_MAX_BODY=lots", "", 2, "ABST_MAX_BODY"),
         ("--max-body lots", "", 2, "64MiB"),
         ("--compute-timeout 0", "", 2, "above zero"),
         (&taken, "", 1, "--listen"),
     ];
-    for (line, input, code, word) in cases {
-        let output = start(line, input.as_bytes()).wait_with_output().unwrap();
-        assert_eq!((output.status.code(), &*output.stdout), (Some(code), &[][..]), "{line}");
-        assert_says(&String::from_utf8_lossy(&output.stderr), &["error: ", word]);
+    for (line, input, status, cause) in cases {
+        assert_says(&failure(line, input, status), &[cause]);
     }
 }
 
 #[test]
-fn a_reader_that_stops_early_is_no_failure() {
+fn a_closed_output_pipe_is_not_an_error() {
     for format in ["csv", "json", "table --max-depth 99"] {
         let mut child = start(&format!("tree - --format {format}"), lines(1..30_000).as_bytes());
         child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
         let output = child.wait_with_output().unwrap();
-        assert_eq!((output.status.code(), &*output.stderr), (Some(0), &[][..]), "{format}");
+        assert_eq!(output.status.code(), Some(0), "{format}");
+        assert!(output.stderr.is_empty(), "{format}");
     }
 }
 
 #[test]
 fn every_flag_has_a_variable_of_its_name() {
-    for command in ["serve", "tree", "simulate", "network", "healthcheck"] {
-        let help = run(&format!("{command} -h"), "");
+    for command in COMMANDS_WITH_FLAGS {
+        let help = run(&format!("{command} --help"), "");
         let entries: Vec<_> = help.split("\n      --").skip(1).collect();
         assert!(!entries.is_empty(), "{help}");
         for entry in entries {
             let flag = entry.split_whitespace().next().unwrap();
             assert_says(entry, &[&format!("ABST_{}", flag.to_uppercase().replace('-', "_"))]);
+        }
+    }
+}
+
+#[test]
+fn the_short_help_is_one_page_and_the_long_help_has_the_limits() {
+    const PAGE_LINES: usize = 32;
+    let short_pages = COMMANDS_WITH_FLAGS.iter().map(|command| format!("{command} -h"));
+    for line in short_pages.chain(["-h".to_owned()]) {
+        let help = run(&format!("COLUMNS=100 {line}"), "");
+        assert!(help.lines().count() <= PAGE_LINES, "{help}");
+        assert!(!help.contains("--max-keys"), "{help}");
+    }
+    assert_says(&run("-h", ""), &["simulate", "--listen", "--token", "Examples:"]);
+    for line in ["--help", "serve --help"] {
+        assert_says(&run(line, ""), &["--listen", "--max-keys", "--drain-timeout"]);
+    }
+}
+
+#[test]
+fn a_command_ignores_the_variables_of_other_commands() {
+    let all_variables: BTreeSet<_> =
+        COMMANDS_WITH_FLAGS.into_iter().flat_map(variables_of).collect();
+    for (command, input) in [("tree", COUNTS), ("simulate", REQUESTS), ("network", PAIRS)] {
+        let own_variables = variables_of(command);
+        let foreign: Vec<_> = all_variables
+            .difference(&own_variables)
+            .map(|name| format!("{name}=nonsense"))
+            .collect();
+        let environment = foreign.join(" ");
+        assert_says(&environment, &["ABST_MAX_KEYS="]);
+        let line = format!("{command} -");
+        assert_eq!(run(&format!("{environment} {line}"), input), run(&line, input));
+    }
+}
+
+#[test]
+fn a_variable_counts_only_where_its_flag_applies() {
+    struct Case {
+        variables: &'static [&'static str],
+        applies_to: &'static str,
+        ignored_by: &'static [&'static str],
+        input: &'static str,
+    }
+    const ZIPF: &str = "simulate --workload zipf --requests 99";
+    const PHASES: &str = "simulate --workload phases --requests 99";
+    let cases = [
+        Case {
+            variables: &["ABST_N=7", "ABST_SEED=1"],
+            applies_to: "ABST_WORKLOAD=zipf simulate --requests 99",
+            ignored_by: &["simulate -"],
+            input: REQUESTS,
+        },
+        Case {
+            variables: &["ABST_REQUESTS=50"],
+            applies_to: "simulate --workload zipf -n 2 --policy balanced",
+            ignored_by: &["simulate -"],
+            input: REQUESTS,
+        },
+        Case {
+            variables: &["ABST_EXPONENT=2"],
+            applies_to: ZIPF,
+            ignored_by: &["simulate -", PHASES],
+            input: REQUESTS,
+        },
+        Case {
+            variables: &["ABST_HOT_KEYS=2", "ABST_HOT_SHARE=0.5", "ABST_PHASE_LENGTH=9"],
+            applies_to: PHASES,
+            ignored_by: &["simulate -", ZIPF],
+            input: REQUESTS,
+        },
+        Case {
+            variables: &["ABST_BURST_LENGTH=2"],
+            applies_to: "simulate --workload bursts --requests 99",
+            ignored_by: &["simulate -", ZIPF],
+            input: REQUESTS,
+        },
+        Case {
+            variables: &["ABST_SMOOTHING=0", "ABST_WINDOW=2", "ABST_BUILDER=optimal"],
+            applies_to: "simulate - --policy all",
+            ignored_by: &["simulate - --policy splay", "ABST_POLICY=auto simulate -"],
+            input: REQUESTS,
+        },
+        Case {
+            variables: &["ABST_MATCHINGS=true", "ABST_NESTED=true"],
+            applies_to: "tree - --format json",
+            ignored_by: &["tree -", "tree - --format svg"],
+            input: COUNTS,
+        },
+    ];
+    for case in cases {
+        for variable in case.variables {
+            let has_effect = |line: &str| {
+                run(&format!("{variable} {line}"), case.input) != run(line, case.input)
+            };
+            assert!(has_effect(case.applies_to), "{variable} {}", case.applies_to);
+            for line in case.ignored_by {
+                assert!(!has_effect(line), "{variable} {line}");
+            }
         }
     }
 }
@@ -168,7 +301,6 @@ fn variables_set_up_the_server_and_flags_override_them() {
     ];
     for (arguments, status) in [(&[][..], 422), (&["serve"], 422), (&["--max-keys", "3"], 201)] {
         let server = Server::spawn(abst().args(arguments).envs(variables));
-
         assert_eq!(server.post("/v1/sessions", &json!({"n": 3})).status, status, "{arguments:?}");
     }
 }
@@ -178,10 +310,11 @@ fn healthcheck_succeeds_only_if_the_answer_is_200() {
     let server = Server::start(&["--token", "t"]);
     run(&format!("healthcheck --listen {}", server.address), "");
 
-    let sick = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let unhealthy = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let line = format!("healthcheck --listen {}", unhealthy.local_addr().unwrap());
     for answer in ["", "HTTP/1.1 503 Service Unavailable\r\n\r\n"] {
-        let check = start(&format!("healthcheck --listen {}", sick.local_addr().unwrap()), b"");
-        let (mut stream, _) = sick.accept().unwrap();
+        let check = start(&line, b"");
+        let (mut stream, _) = unhealthy.accept().unwrap();
         stream.write_all(answer.as_bytes()).unwrap();
         stream.shutdown(std::net::Shutdown::Write).unwrap();
         assert_eq!(check.wait_with_output().unwrap().status.code(), Some(1), "{answer}");

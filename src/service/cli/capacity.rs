@@ -1,136 +1,186 @@
-//! The defaults that depend on how much memory and how many open files the process may have.
+//! The server's limits whose defaults depend on the memory and open files that the process may use.
 
 use bytesize::ByteSize;
 
-use super::values::{count, size};
+use super::values::{byte_size, count_from};
 use crate::parallel::CORES;
 
 const MIB: usize = 1 << 20;
 
+/// A default size that shrinks under a memory limit.
+struct DefaultSize {
+    bytes: usize,
+    /// The size is at most the memory limit divided by this.
+    divisor: usize,
+}
+
+impl DefaultSize {
+    fn within(&self, memory_limit: usize) -> usize {
+        self.bytes.min(memory_limit / self.divisor)
+    }
+}
+
+// Sessions and transit take at most 5/8 of the memory, which leaves 3/8 for computing.
+const SESSION_MEMORY: DefaultSize = DefaultSize { bytes: 2048 * MIB, divisor: 2 };
+const TRANSIT_MEMORY: DefaultSize = DefaultSize { bytes: 512 * MIB, divisor: 8 };
+// At most half of the transit memory, which must hold two bodies.
+const BODY: DefaultSize = DefaultSize { bytes: 64 * MIB, divisor: 16 };
+
 /// The memory of the heaviest call within the default limits: `optimal` on 8,192 keys.
-const HEAVY_CALL: usize = 384 * MIB;
+const HEAVY_CALL_MEMORY: usize = 384 * MIB;
 
-const CONNECTIONS: usize = 4096;
+const DEFAULT_CONNECTIONS: usize = 4096;
 
-/// Open files besides connections: the standard streams, the runtime's, and a folder's.
-const OWN_FILES: usize = 32;
+/// Open files other than connections: the standard streams, the runtime's and the embedded store's.
+const OTHER_FILES: usize = 32;
 
-/// The flags that were given. They always win.
+// A flag that is `None` gets a default that fits the process.
 #[derive(Clone, Copy, Default, clap::Args)]
 pub(super) struct CapacityFlags {
-    /// A body, before and after decompression [default: 64MiB, or 1/16 of a container's memory]
-    #[arg(long, env = "ABST_MAX_BODY", value_name = "SIZE", value_parser = size)]
+    /// The largest request body, both before and after decompression [default: 64MiB, or 1/16 of
+    /// a container's memory if that is less]
+    #[arg(long, env = "ABST_MAX_BODY", value_name = "SIZE", value_parser = byte_size)]
     max_body: Option<usize>,
-    /// Memory for live sessions [default: 2GiB, or half of a container's memory]
-    #[arg(long, env = "ABST_MAX_SESSION_MEMORY", value_name = "SIZE", value_parser = size)]
+    /// The most memory for sessions [default: 2GiB, or half of a container's memory if that is
+    /// less]
+    #[arg(long, env = "ABST_MAX_SESSION_MEMORY", value_name = "SIZE", value_parser = byte_size)]
     max_session_memory: Option<usize>,
-    /// Memory for bodies and replies on their way; never less than twice --max-body [default:
-    /// 512MiB, or 1/8 of a container's memory]
-    #[arg(long, env = "ABST_MAX_TRANSIT_MEMORY", value_name = "SIZE", value_parser = size)]
+    /// The most memory for bodies being received and replies being sent; always at least twice
+    /// --max-body [default: 512MiB, or 1/8 of a container's memory if that is less]
+    #[arg(long, env = "ABST_MAX_TRANSIT_MEMORY", value_name = "SIZE", value_parser = byte_size)]
     max_transit_memory: Option<usize>,
-    /// Open connections; more wait to be accepted [default: 4096, or what the limit on open files
-    /// allows]
-    #[arg(long, env = "ABST_MAX_CONNECTIONS", value_name = "N", value_parser = count(1))]
+    /// The most open connections; further ones wait to be accepted [default: 4096, or fewer under
+    /// a low limit on open files]
+    #[arg(long, env = "ABST_MAX_CONNECTIONS", value_name = "N", value_parser = count_from(1))]
     max_connections: Option<usize>,
-    /// Heavy calls that run at once [default: the number of cores, or what a container's memory
-    /// allows]
-    #[arg(long, env = "ABST_COMPUTE_SLOTS", value_name = "N", value_parser = count(1))]
+    /// The most heavy calls that compute at once [default: the number of cores, or fewer in a
+    /// container with little memory]
+    #[arg(long, env = "ABST_COMPUTE_SLOTS", value_name = "N", value_parser = count_from(1))]
     compute_slots: Option<usize>,
 }
 
-/// What the system allows the process. `usize::MAX` stands for no limit.
+/// What the operating system allows the process.
 #[derive(Clone, Copy)]
-struct Allowance {
-    memory: usize,
+struct SystemLimits {
+    /// In bytes, or `None` if there is no limit.
+    memory: Option<usize>,
+    /// The open files that are available for clients' connections.
     connections: usize,
     cores: usize,
 }
 
+/// The values of [`CapacityFlags`], with the defaults filled in. Sizes are in bytes.
 pub(super) struct Capacity {
     pub body: usize,
     pub session_memory: usize,
     pub transit_memory: usize,
     pub connections: usize,
     pub compute_slots: usize,
-    allowance: Allowance,
+    /// What the memory limit leaves after sessions and transit.
+    compute_memory: usize,
+    system: SystemLimits,
 }
 
 impl CapacityFlags {
-    /// Also raises the soft limit on open files, as far as is needed and allowed.
-    pub fn fit_process(self, store_connections: usize) -> Capacity {
-        // Cancelling a statement takes a second connection to the database.
-        let reserved = OWN_FILES.saturating_add(store_connections.saturating_mul(2));
-        let wanted = self.max_connections.unwrap_or(CONNECTIONS).saturating_add(reserved);
-        let files = rlimit::increase_nofile_limit(wanted as u64)
-            .map_or(wanted, |files| usize::try_from(files).unwrap_or(usize::MAX));
-        self.fit(Allowance {
-            memory: memory_limit().unwrap_or(usize::MAX),
-            connections: files.saturating_sub(reserved).max(files / 4),
+    /// Fills in the defaults for this process, and raises its soft limit on open files to match.
+    pub fn fit_to_process(self, store_connections: usize) -> Capacity {
+        let wanted_connections = self.max_connections.unwrap_or(DEFAULT_CONNECTIONS);
+        self.fit(SystemLimits {
+            memory: memory_limit(),
+            connections: reserve_files(wanted_connections, store_connections),
             cores: *CORES,
         })
     }
 
-    fn fit(self, allowance: Allowance) -> Capacity {
-        let Allowance { memory, connections, cores } = allowance;
-        let body = self.max_body.unwrap_or((64 * MIB).min(memory / 16));
-        let session_memory = self.max_session_memory.unwrap_or((2048 * MIB).min(memory / 2));
-        let transit_memory =
-            self.max_transit_memory.unwrap_or((512 * MIB).min(memory / 8)).max(2 * body);
-        let for_calls = memory.saturating_sub(session_memory + transit_memory);
+    fn fit(self, system: SystemLimits) -> Capacity {
+        let memory = system.memory.unwrap_or(usize::MAX);
+        let body = self.max_body.unwrap_or(BODY.within(memory));
+        let session_memory = self.max_session_memory.unwrap_or(SESSION_MEMORY.within(memory));
+        let transit_memory = self.max_transit_memory.unwrap_or(TRANSIT_MEMORY.within(memory));
+        // Leave room for the largest body and for what it is parsed into.
+        let transit_memory = transit_memory.max(2 * body);
+        let compute_memory = memory.saturating_sub(session_memory + transit_memory);
+
+        let default_slots = (compute_memory / HEAVY_CALL_MEMORY).clamp(1, system.cores);
+        let default_connections = system.connections.clamp(1, DEFAULT_CONNECTIONS);
         Capacity {
             body,
             session_memory,
             transit_memory,
-            connections: self.max_connections.unwrap_or(connections.clamp(1, CONNECTIONS)),
-            compute_slots: self.compute_slots.unwrap_or((for_calls / HEAVY_CALL).clamp(1, cores)),
-            allowance,
+            connections: self.max_connections.unwrap_or(default_connections),
+            compute_slots: self.compute_slots.unwrap_or(default_slots),
+            compute_memory,
+            system,
         }
     }
 }
 
 impl Capacity {
-    /// Says what a limit of the system changed, and what still does not fit.
+    /// Logs which defaults the system's limits have lowered, and warns of what still does not fit.
     pub fn log(&self) {
-        let Allowance { memory, connections, .. } = self.allowance;
-        if self.connections > connections {
+        self.log_connections();
+        if let Some(memory_limit) = self.system.memory {
+            self.log_memory(memory_limit);
+        }
+    }
+
+    fn log_connections(&self) {
+        let available = self.system.connections;
+        if self.connections > available {
             tracing::warn!(
-                "the limit on open files leaves room for {connections} connections; raise it \
+                "the limit on open files leaves room for only {available} connections; raise it \
                  (ulimit -n), or lower --max-connections"
             );
-        } else if self.connections == connections && connections < CONNECTIONS {
-            tracing::info!(max_connections = connections, "fitted to the limit on open files");
+        } else if self.connections == available && available < DEFAULT_CONNECTIONS {
+            tracing::info!(max_connections = available, "connections fit the limit on open files");
         }
-        if memory == usize::MAX {
-            return;
-        }
-        let size = |bytes| ByteSize(bytes as u64);
+    }
+
+    fn log_memory(&self, memory_limit: usize) {
+        let readable = |bytes: usize| ByteSize(bytes as u64);
         tracing::info!(
-            max_session_memory = %size(self.session_memory),
-            max_transit_memory = %size(self.transit_memory),
-            max_body = %size(self.body),
+            max_session_memory = %readable(self.session_memory),
+            max_transit_memory = %readable(self.transit_memory),
+            max_body = %readable(self.body),
             compute_slots = self.compute_slots,
             "memory is limited to {}",
-            size(memory)
+            readable(memory_limit)
         );
-        let for_calls = memory.saturating_sub(self.session_memory + self.transit_memory);
-        if for_calls / self.compute_slots < HEAVY_CALL {
+        let memory_per_slot = self.compute_memory / self.compute_slots;
+        if memory_per_slot < HEAVY_CALL_MEMORY {
             tracing::warn!(
-                "that leaves {} for each heavy call, and one can take {} at the default limits; \
-                 allow more memory, or keep --max-optimal-keys, --max-keys and --max-requests low",
-                size(for_calls / self.compute_slots),
-                size(HEAVY_CALL)
+                "the memory limit leaves {} for each heavy call, but one can need {} at the \
+                 default limits; allow more memory, or lower --max-optimal-keys, --max-keys and \
+                 --max-requests",
+                readable(memory_per_slot),
+                readable(HEAVY_CALL_MEMORY)
             );
         }
     }
 }
 
-/// The tightest limit of the process's control group and of those above it, in version 1 or 2.
+/// Raises the soft limit on open files as far as is needed and allowed, and returns how many of
+/// them are left for clients' connections.
+fn reserve_files(wanted_connections: usize, store_connections: usize) -> usize {
+    // Cancelling a statement takes a second connection to the database.
+    let reserved = OTHER_FILES.saturating_add(store_connections.saturating_mul(2));
+    let wanted = wanted_connections.saturating_add(reserved);
+    let allowed = match rlimit::increase_nofile_limit(wanted as u64) {
+        Ok(allowed) => usize::try_from(allowed).unwrap_or(usize::MAX),
+        Err(_) => wanted,
+    };
+    // The reserve is a worst case. Under a very low limit, clients still get a quarter of the files.
+    allowed.saturating_sub(reserved).max(allowed / 4)
+}
+
+/// The lowest memory limit of the process's control group and its ancestors (cgroup v1 or v2).
 #[cfg(target_os = "linux")]
 fn memory_limit() -> Option<usize> {
     use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
-    let (mut system, pid) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);
-    let nothing = ProcessRefreshKind::nothing().without_tasks();
-    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, nothing);
+    let mut system = System::new().ok()?;
+    let pid = sysinfo::get_current_pid().ok()?;
+    let no_details = ProcessRefreshKind::nothing().without_tasks();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, no_details);
     system.process(pid)?.cgroup_limits()?.total_memory.try_into().ok()
 }
 
@@ -143,22 +193,36 @@ fn memory_limit() -> Option<usize> {
 mod tests {
     use super::*;
 
-    /// Sessions, transit and body in MiB, and slots, on eight cores.
-    fn fitted(flags: CapacityFlags, memory: usize) -> [usize; 4] {
-        let fit = flags.fit(Allowance { memory, connections: usize::MAX, cores: 8 });
-        [fit.session_memory / MIB, fit.transit_memory / MIB, fit.body / MIB, fit.compute_slots]
+    /// The capacity on eight cores, with sizes in MiB.
+    #[derive(Debug, PartialEq)]
+    struct Fitted {
+        sessions: usize,
+        transit: usize,
+        body: usize,
+        slots: usize,
+    }
+
+    fn fit(flags: CapacityFlags, memory_in_mib: Option<usize>) -> Fitted {
+        let memory = memory_in_mib.map(|mib| mib * MIB);
+        let capacity = flags.fit(SystemLimits { memory, connections: usize::MAX, cores: 8 });
+        Fitted {
+            sessions: capacity.session_memory / MIB,
+            transit: capacity.transit_memory / MIB,
+            body: capacity.body / MIB,
+            slots: capacity.compute_slots,
+        }
     }
 
     #[test]
     fn defaults_shrink_only_under_a_tight_memory_limit() {
-        for (memory, expected) in [
-            (usize::MAX, [2048, 512, 64, 8]),
-            (8192 * MIB, [2048, 512, 64, 8]),
-            (4096 * MIB, [2048, 512, 64, 4]),
-            (1024 * MIB, [512, 128, 64, 1]),
-            (256 * MIB, [128, 32, 16, 1]),
+        for (memory_in_mib, expected) in [
+            (None, Fitted { sessions: 2048, transit: 512, body: 64, slots: 8 }),
+            (Some(8192), Fitted { sessions: 2048, transit: 512, body: 64, slots: 8 }),
+            (Some(4096), Fitted { sessions: 2048, transit: 512, body: 64, slots: 4 }),
+            (Some(1024), Fitted { sessions: 512, transit: 128, body: 64, slots: 1 }),
+            (Some(256), Fitted { sessions: 128, transit: 32, body: 16, slots: 1 }),
         ] {
-            assert_eq!(fitted(CapacityFlags::default(), memory), expected);
+            assert_eq!(fit(CapacityFlags::default(), memory_in_mib), expected);
         }
     }
 
@@ -171,6 +235,7 @@ mod tests {
             max_connections: None,
             compute_slots: Some(20),
         };
-        assert_eq!(fitted(flags, 256 * MIB), [3000, 700, 100, 20]);
+        let expected = Fitted { sessions: 3000, transit: 700, body: 100, slots: 20 };
+        assert_eq!(fit(flags, Some(256)), expected);
     }
 }

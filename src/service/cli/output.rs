@@ -1,4 +1,4 @@
-//! Standard output: tables for people, and CSV for spreadsheets.
+//! Standard output: JSON, tables for people, and CSV for spreadsheets.
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
@@ -7,12 +7,18 @@ use clap::ValueEnum;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use super::context;
+use super::errors::context;
 use crate::error::Result;
 use crate::keys::Key;
-use crate::service::draw;
 
-#[derive(Clone, Copy, ValueEnum)]
+/// A longer cell overflows its column, so that one long key does not widen every row.
+const WIDEST_COLUMN: usize = 40;
+
+/// Numbers from here on are too long to read in full, and get an exponent.
+const SCIENTIFIC_FROM: f64 = 1e18;
+
+/// The output formats of `tree` and `network`. `Text`, `Svg` and `Dot` are drawings.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
     Table,
     Text,
@@ -22,79 +28,83 @@ pub(super) enum Format {
     Dot,
 }
 
-impl Format {
-    pub fn drawing(self) -> Option<draw::Format> {
-        match self {
-            Self::Text => Some(draw::Format::Text),
-            Self::Svg => Some(draw::Format::Svg),
-            Self::Dot => Some(draw::Format::Dot),
-            Self::Table | Self::Json | Self::Csv => None,
-        }
-    }
-}
-
-/// A reader that stops early, as `head` does, is no failure.
+/// Runs `write` on standard output. It is no error if the reader stops early, as `head` does.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        written => context(written, "write the output"),
+        outcome => context(outcome, "write the output"),
     }
 }
 
 pub(super) fn json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    // A second buffer spares the serializer a dynamic call for each token.
     let mut out = BufWriter::new(out);
     serde_json::to_writer(&mut out, value)?;
-    writeln!(out).and_then(|()| out.flush())
+    writeln!(out)?;
+    out.flush()
 }
 
-/// Aligns the first column to the left, and the others to the right.
-pub(super) fn table<Row: Into<Vec<String>>>(
+/// Writes a table with the first column aligned left, and the others right.
+/// It goes through `rows` twice, to measure and to write, so that it never holds them all.
+pub(super) fn table(
     out: &mut dyn Write,
     header: &[&str],
-    rows: impl Iterator<Item = Row> + Clone,
+    rows: impl Iterator<Item = Vec<String>> + Clone,
 ) -> io::Result<()> {
-    let mut widths = vec![0; header.len()];
-    for row in with_header(header, rows.clone()) {
+    let mut widths: Vec<usize> = header.iter().map(|name| name.width()).collect();
+    for row in rows.clone() {
         for (width, cell) in widths.iter_mut().zip(row) {
-            // One very long key should not push every row off the screen.
-            *width = cell.width().min(40).max(*width);
+            *width = cell.width().min(WIDEST_COLUMN).max(*width);
         }
     }
-    for row in with_header(header, rows) {
-        let padding = |at: usize| " ".repeat(widths[at].saturating_sub(row[at].width()));
-        let others = (1..row.len()).flat_map(|at| ["  ".into(), padding(at), row[at].clone()]);
-        let line: String = [row[0].clone(), padding(0)].into_iter().chain(others).collect();
-        writeln!(out, "{}", line.trim_end_matches(' '))?;
+    table_row(out, header, &widths)?;
+    for row in rows {
+        table_row(out, &row, &widths)?;
     }
     Ok(())
 }
 
-fn with_header<Row: Into<Vec<String>>>(
-    header: &[&str],
-    rows: impl Iterator<Item = Row>,
-) -> impl Iterator<Item = Vec<String>> {
-    std::iter::once(header.iter().map(|&name| name.into()).collect()).chain(rows.map(Row::into))
+fn table_row(out: &mut dyn Write, cells: &[impl AsRef<str>], widths: &[usize]) -> io::Result<()> {
+    let mut line = String::new();
+    for (column, cell) in cells.iter().enumerate() {
+        let cell = cell.as_ref();
+        // `format!` would pad by characters, but some characters are two columns wide.
+        let padding = " ".repeat(widths[column].saturating_sub(cell.width()));
+        if column == 0 {
+            line.extend([cell, &padding]);
+        } else {
+            line.extend(["  ", &padding, cell]);
+        }
+    }
+    writeln!(out, "{}", line.trim_end_matches(' '))
 }
 
-pub(super) fn csv<Row: Into<Vec<String>>>(
+pub(super) fn csv(
     out: &mut dyn Write,
     header: &[&str],
-    rows: impl Iterator<Item = Row>,
+    rows: impl IntoIterator<Item = Vec<String>>,
 ) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(out);
-    for row in with_header(header, rows) {
-        writer.write_record(row).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })?;
+    writer.write_record(header).map_err(as_io_error)?;
+    for row in rows {
+        writer.write_record(row).map_err(as_io_error)?;
     }
     writer.flush()
 }
 
-/// A user's text as a CSV cell. A leading apostrophe keeps a spreadsheet from running it, and
-/// doubling one that was there keeps different texts different.
-pub(super) fn cell(text: &str) -> Cow<'_, str> {
+/// Keeps an I/O error's kind, so that [`print`] can recognise a broken pipe.
+fn as_io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+/// Guards a user's text against CSV injection: a leading apostrophe stops a spreadsheet from
+/// running it as a formula. Text that starts with an apostrophe gets one too, so that `=a` and
+/// `'=a` stay different.
+pub(super) fn csv_text(text: &str) -> Cow<'_, str> {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
     if is_formula || text.starts_with(['\'', '\t', '\r']) {
         format!("'{text}").into()
@@ -103,21 +113,25 @@ pub(super) fn cell(text: &str) -> Cow<'_, str> {
     }
 }
 
-pub(super) fn key_cell(key: Key<'_>) -> String {
+pub(super) fn csv_key(key: Key<'_>) -> String {
     match key {
         Key::Integer(value) => value.to_string(),
-        Key::Text(text) => cell(text).into(),
+        Key::Text(text) => csv_text(text).into(),
     }
 }
 
-/// A number with its thousands set apart, and up to two decimals.
-pub(super) fn grouped(number: f64) -> String {
-    if number >= 1e18 {
+/// Formats a non-negative number with thousands separators and up to two decimals: `1,234.5`.
+pub(super) fn with_commas(number: f64) -> String {
+    if number >= SCIENTIFIC_FROM {
         return format!("{number:.3e}");
     }
-    let mut text = format!("{number:.2}").trim_end_matches('0').trim_end_matches('.').to_owned();
-    let whole = text.find('.').unwrap_or(text.len());
-    (1..whole).rev().filter(|at| (whole - at) % 3 == 0).for_each(|at| text.insert(at, ','));
+    let two_decimals = format!("{number:.2}");
+    let mut text = two_decimals.trim_end_matches('0').trim_end_matches('.').to_owned();
+    let mut digits_left = text.find('.').unwrap_or(text.len());
+    while digits_left > 3 {
+        digits_left -= 3;
+        text.insert(digits_left, ',');
+    }
     text
 }
 
@@ -126,8 +140,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn thousands_are_set_apart() {
-        let numbers = [0.0, 100.0, 1000.0, 1_234_567.5, 1e300];
-        assert_eq!(numbers.map(grouped), ["0", "100", "1,000", "1,234,567.5", "1.000e300"]);
+    fn numbers_get_thousands_separators() {
+        assert_eq!(with_commas(0.0), "0");
+        assert_eq!(with_commas(100.0), "100");
+        assert_eq!(with_commas(1000.0), "1,000");
+        assert_eq!(with_commas(1_234_567.5), "1,234,567.5");
+        assert_eq!(with_commas(1e300), "1.000e300");
     }
 }

@@ -1,4 +1,7 @@
-//! The overrides of a file as flags, made from their one definition as query parameters.
+//! The flags that override what the file reader detects, such as `--delimiter`.
+//!
+//! They are generated from the OpenAPI description of [`Overrides`], so the command line and the
+//! query parameters of the `/file` routes always agree.
 
 use std::marker::PhantomData;
 
@@ -9,41 +12,59 @@ use utoipa::IntoParams;
 use utoipa::openapi::path::Parameter;
 use utoipa::openapi::{RefOr, Schema};
 
+use super::variables::variable_for;
 use crate::service::input::Overrides;
 use crate::service::wire::params::Params;
 
-/// `--help` lists those that `Suited` has. The reader refuses the others, and says why.
-pub(super) struct OverrideFlags<Suited>(pub Overrides, PhantomData<Suited>);
+/// The overrides that users need often enough for `-h` to list them.
+const EVERYDAY_OVERRIDES: [&str; 4] = ["key_column", "weight_column", "from_column", "to_column"];
 
-/// Spells `key_column=dst` as `--key-column dst`.
-pub(super) fn as_flag(name: &str, value: Option<&str>) -> String {
-    let flag = format!("--{}", name.replace('_', "-"));
-    value.map(|value| format!("{flag} {value}")).unwrap_or(flag)
+/// The override flags of one command. `Applicable` lists those that suit its kind of file.
+///
+/// The others are accepted too, so that the reader can explain why they do not apply. They are
+/// hidden from the help pages and have no environment variable.
+pub(super) struct OverrideFlags<Applicable> {
+    pub overrides: Overrides,
+    applicable: PhantomData<Applicable>,
 }
 
-/// A parameter with a default is false unless it is given, and so needs no value.
+fn parameters_of<T: IntoParams>() -> Vec<Parameter> {
+    T::into_params(|| None)
+}
+
+/// Whether the flag takes no value. Only the booleans that default to false have a default.
 fn is_switch(parameter: &Parameter) -> bool {
     matches!(&parameter.schema, Some(RefOr::T(Schema::Object(schema))) if schema.default.is_some())
 }
 
-impl<Suited: IntoParams> Args for OverrideFlags<Suited> {
-    fn augment_args(command: Command) -> Command {
-        let suited = Suited::into_params(|| None);
-        command.args(Overrides::into_params(|| None).into_iter().map(|parameter| {
-            let (name, help) =
-                (&parameter.name, parameter.description.as_deref().unwrap_or_default());
-            let flag = Arg::new(name.clone())
-                .long(name.replace('_', "-"))
-                .env(format!("ABST_{}", name.to_uppercase()))
-                .help(help.trim_end_matches('.').replace('`', "").replace('\n', " "))
-                .help_heading("Overrides of what is detected")
-                .hide(!suited.iter().any(|other| other.name == *name));
-            if is_switch(&parameter) {
-                flag.action(ArgAction::SetTrue).value_parser(BoolishValueParser::new())
+fn flag_for(parameter: &Parameter) -> Arg {
+    let name = parameter.name.as_str();
+    let markdown = parameter.description.as_deref().unwrap_or_default();
+    let help = markdown.trim_end_matches('.').replace('`', "").replace('\n', " ");
+    let heading = (!EVERYDAY_OVERRIDES.contains(&name)).then_some("If the file is misread");
+    let flag =
+        Arg::new(name.to_owned()).long(name.replace('_', "-")).help(help).help_heading(heading);
+    if is_switch(parameter) {
+        flag.action(ArgAction::SetTrue).value_parser(BoolishValueParser::new())
+    } else {
+        // For example `--key-column <COLUMN>`.
+        let last_word = name.rsplit('_').next().unwrap_or(name);
+        flag.value_name(last_word.to_uppercase())
+    }
+}
+
+impl<Applicable: IntoParams> Args for OverrideFlags<Applicable> {
+    fn augment_args(mut command: Command) -> Command {
+        let applicable = parameters_of::<Applicable>();
+        for parameter in parameters_of::<Overrides>() {
+            let flag = flag_for(&parameter);
+            command = if applicable.iter().any(|other| other.name == parameter.name) {
+                command.arg(flag.env(variable_for(&parameter.name)))
             } else {
-                flag.value_name(name.rsplit('_').next().unwrap_or(name).to_uppercase())
-            }
-        }))
+                command.arg(flag.hide(true))
+            };
+        }
+        command
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -51,22 +72,28 @@ impl<Suited: IntoParams> Args for OverrideFlags<Suited> {
     }
 }
 
-impl<Suited> FromArgMatches for OverrideFlags<Suited> {
+impl<Applicable> FromArgMatches for OverrideFlags<Applicable> {
+    /// Turns the flags into query parameters, and parses those as the server does.
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given = Overrides::into_params(|| None).into_iter().filter_map(|parameter| {
+        let mut query = Vec::new();
+        for parameter in parameters_of::<Overrides>() {
             let value = if is_switch(&parameter) {
-                matches.get_flag(&parameter.name).to_string()
+                Some(matches.get_flag(&parameter.name).to_string())
             } else {
-                matches.get_one::<String>(&parameter.name)?.clone()
+                matches.get_one::<String>(&parameter.name).cloned()
             };
-            Some((parameter.name, value))
-        });
-        let overrides = Params::new(given.collect()).take();
-        let refuse = |error| clap::Error::raw(ErrorKind::InvalidValue, format!("{error}\n"));
-        Ok(Self(overrides.map_err(refuse)?, PhantomData))
+            if let Some(value) = value {
+                query.push((parameter.name, value));
+            }
+        }
+        match Params::new(query).take() {
+            Ok(overrides) => Ok(Self { overrides, applicable: PhantomData }),
+            Err(error) => Err(clap::Error::raw(ErrorKind::InvalidValue, format!("{error}\n"))),
+        }
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|flags| *self = flags)
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
     }
 }

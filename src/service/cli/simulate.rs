@@ -1,33 +1,41 @@
-//! `abst simulate`: policies compared on trace files, or on a workload.
+//! `abst simulate`: compares policies on traces, from files or generated.
 
-use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use serde::Serialize;
+use clap::ArgMatches;
 
-use super::output::{self, grouped};
-use super::serve::OptimalLimit;
-use super::values::choice;
-use super::{file, workload};
-use crate::error::{Error, Result};
+use super::errors::name_the_flag;
+use super::overrides::OverrideFlags;
+use super::shared_flags::OptimalLimit;
+use super::simulate_output::{self, Format, NamedSimulation};
+use super::values::{one_of, variant_of};
+use super::variables::Conditional;
+use super::{file, output, progress, workload};
+use crate::error::Result;
 use crate::keys::Rank;
 use crate::limits::{Deadline, Limit, Limits};
-use crate::service::draw::{self, plain};
-use crate::service::input::{ReadReport, Trace, TraceOverrides, read_trace};
+use crate::policy::PolicyKind;
+use crate::service::input::{Overrides, ReadReport, TraceOverrides, read_trace};
 use crate::service::ops::plan::Plan;
 use crate::service::ops::{simulations, workloads};
-use crate::service::wire::fault::named;
 use crate::service::wire::plan::PlanOptions;
 use crate::service::wire::policy_choice::PolicyChoice;
-use crate::service::wire::simulations::{SimulationReply, SimulationResult};
+use crate::service::wire::workload::WorkloadRequest;
 use crate::simulation::{Simulator, effort};
 use crate::tree::Builder;
 
+/// A generated trace is held in memory at four bytes per request, so this allows 4 GB.
+const WORKLOAD_LIMITS: Limits = Limits {
+    keys: Limit { max: 100_000_000, what: "keys", advice: "use fewer" },
+    requests: Limit { max: 1_000_000_000, what: "requests", advice: "use fewer" },
+    ..Limits::NONE
+};
+
+const ABST_OPTIONS: &str = "For the abst policy";
+
 const EXAMPLES: &str = "\
 Examples:
-  abst simulate trace.txt --alpha 16,256        a key a line
+  abst simulate trace.txt --alpha 16,256
   abst simulate flows.csv.gz --key-column dst --policy abst,splay --window 1000
   abst simulate a.txt b.txt --policy all --alpha 2,16,256,4096 --format csv
   abst simulate --workload phases --policy all --format svg > sweep.svg
@@ -37,188 +45,142 @@ Examples:
 #[group(skip)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Flags {
-    /// The traces, or - for standard input; they may be compressed
+    /// Traces with one request per row, which may be compressed, or - for standard input
     #[arg(value_name = "FILE", required_unless_present = "workload")]
     paths: Vec<PathBuf>,
-    /// Costs of a reconfiguration, separated by commas [default: 2,16,256]
-    #[arg(
-        long,
-        visible_alias = "alphas",
-        env = "ABST_ALPHA",
-        value_delimiter = ',',
-        allow_negative_numbers = true
-    )]
+    /// The costs of one reconfiguration to try, separated by commas [default: 2,16,256]
+    #[arg(long, visible_alias = "alphas", env = "ABST_ALPHA")]
+    #[arg(value_delimiter = ',', allow_negative_numbers = true)]
     alpha: Option<Vec<f64>>,
-    /// Policies, separated by commas; all leaves out `move_to_root` [default: `abst,cost_aware,splay,balanced`]
+    #[arg(
+        help = "The policies to compare, separated by commas; all is every one but move_to_root \
+                [default: abst,cost_aware,splay,balanced]"
+    )]
     #[arg(long, visible_alias = "policies", env = "ABST_POLICY", value_delimiter = ',')]
-    #[arg(value_parser = PossibleValuesParser::new(PolicyChoice::names()).try_map(|name| named::<PolicyChoice>(&name)))]
+    #[arg(value_parser = one_of::<PolicyChoice>(&PolicyChoice::names()))]
     policy: Option<Vec<PolicyChoice>>,
-    /// For abst: what every key counts before its first request [default: 1]
-    #[arg(long, env = "ABST_SMOOTHING", value_name = "COUNT")]
-    smoothing: Option<f64>,
-    /// For abst: count only this many last requests
-    #[arg(long, env = "ABST_WINDOW", value_name = "N")]
-    window: Option<u64>,
-    /// For abst: how its trees are built [default: sfe]
-    #[arg(long, env = "ABST_BUILDER", value_parser = choice::<Builder>())]
-    builder: Option<Builder>,
-    /// What to print
+    /// The output format; svg plots each policy's cost against alpha
     #[arg(long, env = "ABST_FORMAT", default_value = "table")]
     format: Format,
-    #[command(flatten)]
-    optimal: OptimalLimit,
-    #[command(flatten)]
-    file: file::Flags<TraceOverrides>,
+    /// The count that every key starts with, before its first request [default: 1]
+    #[arg(long, env = "ABST_SMOOTHING", value_name = "COUNT", help_heading = ABST_OPTIONS)]
+    smoothing: Option<f64>,
+    /// Count only the last N requests [default: all]
+    #[arg(long, env = "ABST_WINDOW", value_name = "N", help_heading = ABST_OPTIONS)]
+    window: Option<u64>,
+    /// The algorithm that builds its trees [default: sfe]
+    #[arg(long, env = "ABST_BUILDER", help_heading = ABST_OPTIONS)]
+    #[arg(value_parser = variant_of::<Builder>())]
+    builder: Option<Builder>,
     #[command(flatten)]
     workload: workload::Flags,
+    #[command(flatten)]
+    reader: OverrideFlags<TraceOverrides>,
+    #[command(flatten)]
+    optimal: OptimalLimit,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Table,
-    Json,
-    Csv,
-    Svg,
-}
+pub(super) const CONDITIONAL_FLAGS: &[Conditional] = &[
+    Conditional { flags: &["smoothing", "window", "builder"], applies: includes_abst_policy },
+    workload::FOR_ANY_KIND,
+    workload::FOR_ZIPF,
+    workload::FOR_PHASES,
+    workload::FOR_BURSTS,
+];
 
-/// A workload is held in memory, at four bytes a request.
-const WORKLOAD_LIMITS: Limits = Limits {
-    keys: Limit { max: 100_000_000, what: "keys", advice: "use fewer" },
-    requests: Limit { max: 1_000_000_000, what: "requests", advice: "use fewer" },
-    ..Limits::NONE
-};
+fn includes_abst_policy(matches: &ArgMatches) -> bool {
+    match matches.get_many::<PolicyChoice>("policy") {
+        Some(choices) => {
+            choices.flat_map(|choice| choice.policies()).any(|policy| policy == PolicyKind::Abst)
+        }
+        // It is one of the default policies.
+        None => true,
+    }
+}
 
 struct NamedTrace {
+    /// The file's path, `stdin`, or the kind of workload.
     name: String,
-    n: usize,
+    key_count: usize,
     requests: Vec<Rank>,
-    input: Option<ReadReport>,
+    /// `None` for a generated trace.
+    report: Option<ReadReport>,
 }
 
-#[derive(Serialize)]
-struct Named {
-    trace: String,
-    #[serde(flatten)]
-    simulation: SimulationReply,
+pub(super) fn run(flags: &Flags) -> Result<()> {
+    let limits = flags.optimal.limits();
+    let options = PlanOptions {
+        alphas: flags.alpha.clone(),
+        policies: flags.policy.clone(),
+        smoothing: flags.smoothing,
+        window: flags.window,
+        builder: flags.builder,
+    };
+    let plan = Plan::from_options(options, limits).map_err(name_the_flag)?;
+    // Load every trace before simulating any, so that a bad file is reported at once.
+    let traces = load_traces(flags)?;
+    let simulations = simulate_all(traces, &plan, limits)?;
+    output::print(|out| simulate_output::write(out, flags.format, &simulations))
 }
 
-/// All traces are read before any is played, so that a bad file is found at once.
-fn traces(Flags { paths, file, workload, .. }: &Flags) -> Result<Vec<NamedTrace>> {
+fn load_traces(flags: &Flags) -> Result<Vec<NamedTrace>> {
+    let is_one_of_several = flags.paths.len() > 1;
     let mut traces = Vec::new();
-    for path in paths {
-        let name = if path == "-" { "stdin".into() } else { path.display().to_string() };
-        let prefix = if paths.len() > 1 { format!("{name}: ") } else { String::new() };
-        let Trace { keys, requests, input } = file
-            .read(path, |source, overrides, bounds| read_trace(source, overrides, bounds))
-            .map_err(|error| Error { detail: format!("{prefix}{}", error.detail), ..error })?;
-        file::warn(&prefix, &input);
-        traces.push(NamedTrace { name, n: keys.len(), requests, input: Some(input) });
+    for path in &flags.paths {
+        traces.push(read_file(path, &flags.reader.overrides, is_one_of_several)?);
     }
-    if let Some(request) = workload.request() {
-        let (name, workload) =
-            (request.kind.to_string(), workloads::validate(&request, WORKLOAD_LIMITS)?);
-        traces.push(NamedTrace { name, n: workload.n, requests: workload.generate(), input: None });
+    if let Some(request) = flags.workload.request() {
+        traces.push(generate(&request)?);
     }
     Ok(traces)
 }
 
-pub(super) fn run(flags: &Flags) -> Result<()> {
-    let (&Flags { smoothing, window, builder, format, .. }, limits) =
-        (flags, flags.optimal.limits());
-    let (alphas, policies) = (flags.alpha.clone(), flags.policy.clone());
-    let plan =
-        Plan::from_options(PlanOptions { alphas, policies, smoothing, window, builder }, limits)?;
-    let traces = traces(flags)?;
-    let steps = traces.iter().map(|trace| effort(&plan.setups, trace.requests.len())).sum();
-    let bar = file::progress("simulating", Some(steps));
-    let run = |NamedTrace { name, n, requests, input }| {
-        let (bounds, progress) = (limits.until(Deadline::NEVER), &|steps| bar.inc(steps));
-        let simulator = Simulator { n, requests: &requests, bounds, progress };
-        Ok(Named { trace: name, simulation: simulations::run(&simulator, &plan, input)? })
-    };
-    let all = traces.into_iter().map(run).collect::<Result<Vec<_>>>()?;
-    drop(bar);
-    output::print(|out| match (format, all.as_slice()) {
-        (Format::Table, [one]) => table(out, &one.simulation),
-        (Format::Table, _) => all.iter().try_for_each(|Named { trace, simulation }| {
-            writeln!(out, "== {}", plain(trace))?;
-            table(out, simulation).and_then(|()| writeln!(out))
-        }),
-        (Format::Json, [one]) => output::json(out, &one.simulation),
-        (Format::Json, _) => output::json(out, &all),
-        (Format::Csv, _) => csv(out, &all),
-        (Format::Svg, _) => {
-            let title = |name| (all.len() > 1).then_some(name);
-            let sweeps: Vec<_> =
-                all.iter().map(|one| one.simulation.sweep(title(one.trace.as_str()))).collect();
-            out.write_all(draw::sweeps(&sweeps).as_bytes())
-        }
+/// With several files, errors and warnings say which one they are about.
+fn read_file(path: &Path, overrides: &Overrides, is_one_of_several: bool) -> Result<NamedTrace> {
+    let name =
+        if file::is_standard_input(path) { "stdin".to_owned() } else { path.display().to_string() };
+    let prefix = if is_one_of_several { format!("{name}: ") } else { String::new() };
+    let trace = file::read(path, |source, bounds| read_trace(source, overrides, bounds));
+    let trace = trace.map_err(|mut error| {
+        error.detail.insert_str(0, &prefix);
+        error
+    })?;
+    file::print_warnings(&prefix, &trace.input);
+    Ok(NamedTrace {
+        name,
+        key_count: trace.keys.len(),
+        requests: trace.requests,
+        report: Some(trace.input),
     })
 }
 
-fn table(out: &mut dyn Write, simulation: &SimulationReply) -> io::Result<()> {
-    let SimulationReply { n, requests, entropy, working_set_bound, static_cost, .. } = *simulation;
-    let [n, requests, static_cost] = [n as f64, requests as f64, static_cost as f64].map(grouped);
-    let about = if simulation.static_cost_exact { "" } else { " (near-optimal)" };
-    if let Some(input) = &simulation.input {
-        writeln!(out, "Read {}", plain(&input.to_string()))?;
-    }
-    writeln!(out, "{requests} requests for {n} keys, entropy {entropy:.4} bits")?;
-    writeln!(
-        out,
-        "Best static cost {static_cost}{about}, working-set bound {}\n",
-        grouped(working_set_bound.round())
-    )?;
-    let row = |row @ SimulationResult { label, alpha, totals, ratio, .. }: &SimulationResult| {
-        let [alpha, access, changes, total] =
-            [*alpha, totals.access_cost as f64, totals.reconfigurations as f64, totals.total_cost]
-                .map(grouped);
-        let mark = if simulation.is_cheapest(row) { "*" } else { "" };
-        [label.clone(), alpha, access, changes, total, format!("{ratio:.3}"), mark.into()]
-    };
-    // Rows at one α belong together, since that is where policies compete.
-    let mut rows: Vec<&SimulationResult> = simulation.results.iter().collect();
-    rows.sort_by(|a, b| a.alpha.total_cmp(&b.alpha));
-    let header =
-        ["policy", "alpha", "access cost", "reconfigurations", "total cost", "/ static", "best"];
-    output::table(out, &header, rows.into_iter().map(row))
+fn generate(request: &WorkloadRequest) -> Result<NamedTrace> {
+    let workload = workloads::validate(request, WORKLOAD_LIMITS).map_err(name_the_flag)?;
+    Ok(NamedTrace {
+        name: request.kind.to_string(),
+        key_count: workload.n,
+        requests: workload.generate(),
+        report: None,
+    })
 }
 
-fn csv(out: &mut dyn Write, all: &[Named]) -> io::Result<()> {
-    let header = [
-        "label",
-        "policy",
-        "alpha",
-        "requests",
-        "access_cost",
-        "rebuilds",
-        "reconfigurations",
-        "adjustment_cost",
-        "total_cost",
-        "static_cost",
-        "ratio",
-        "trace",
-        "static_cost_exact",
-    ];
-    let row = |(Named { trace, simulation }, row): (&Named, &SimulationResult)| {
-        let SimulationResult { label, policy, alpha, totals, ratio, .. } = row;
-        let cells: [&dyn ToString; _] = [
-            label,
-            policy,
-            alpha,
-            &totals.requests,
-            &totals.access_cost,
-            &totals.rebuilds,
-            &totals.reconfigurations,
-            &totals.adjustment_cost,
-            &totals.total_cost,
-            &simulation.static_cost,
-            ratio,
-            &output::cell(trace),
-            &simulation.static_cost_exact,
-        ];
-        cells.map(ToString::to_string)
-    };
-    let rows = all.iter().flat_map(|one| one.simulation.results.iter().map(move |row| (one, row)));
-    output::csv(out, &header, rows.map(row))
+fn simulate_all(
+    traces: Vec<NamedTrace>,
+    plan: &Plan,
+    limits: Limits,
+) -> Result<Vec<NamedSimulation>> {
+    let total_steps = traces.iter().map(|trace| effort(&plan.setups, trace.requests.len())).sum();
+    let bar = progress::bar("simulating", total_steps);
+    let mut finished = Vec::new();
+    for trace in traces {
+        let simulator = Simulator {
+            n: trace.key_count,
+            requests: &trace.requests,
+            bounds: limits.until(Deadline::NEVER),
+            progress: &|steps| bar.inc(steps),
+        };
+        let simulation = simulations::run(&simulator, plan, trace.report)?;
+        finished.push(NamedSimulation { trace: trace.name, simulation });
+    }
+    Ok(finished)
 }

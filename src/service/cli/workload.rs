@@ -1,14 +1,21 @@
-//! A generated trace, as flags.
+//! The flags of `abst simulate` that describe a generated trace.
 
-use super::values::choice;
+use clap::ArgMatches;
+
+use super::values::variant_of;
+use super::variables::Conditional;
 use crate::service::wire::workload::{Kind, WorkloadRequest};
+
+const DEFAULT_KEYS: usize = 1000;
+const DEFAULT_REQUESTS: usize = 200_000;
 
 #[derive(clap::Args)]
 #[group(skip)]
-#[command(next_help_heading = "A generated trace")]
+#[command(next_help_heading = "With --workload")]
 pub(super) struct Flags {
-    /// Generate the requests, in place of a file or beside them
-    #[arg(long, env = "ABST_WORKLOAD", value_name = "KIND", value_parser = choice::<Kind>())]
+    /// Generate a trace of this kind, instead of the files or in addition to them
+    #[arg(long, env = "ABST_WORKLOAD", value_name = "KIND", help_heading = None)]
+    #[arg(value_parser = variant_of::<Kind>())]
     workload: Option<Kind>,
     /// The number of keys [default: 1000]
     #[arg(long, short, visible_alias = "keys", env = "ABST_N", requires = "workload")]
@@ -19,40 +26,56 @@ pub(super) struct Flags {
     /// The random seed [default: 0]
     #[arg(long, env = "ABST_SEED", requires = "workload")]
     seed: Option<u64>,
-    /// For zipf: the k-th most popular key has weight k^-exponent [default: 1]
+    /// For zipf: the k-th most popular key has the weight 1/k^EXPONENT [default: 1]
     #[arg(long, env = "ABST_EXPONENT", requires = "workload")]
     exponent: Option<f64>,
-    /// For phases: the size of the hot set [default: 10]
+    /// For phases: the number of keys that are popular in each phase [default: 10]
     #[arg(long, env = "ABST_HOT_KEYS", value_name = "N", requires = "workload")]
     hot_keys: Option<usize>,
-    /// For phases: the share of requests for the hot set [default: 0.9]
-    #[arg(long, env = "ABST_HOT_SHARE", value_name = "SHARE", requires = "workload")]
+    /// For phases: the fraction of requests that go to the popular keys [default: 0.9]
+    #[arg(long, env = "ABST_HOT_SHARE", value_name = "FRACTION", requires = "workload")]
     hot_share: Option<f64>,
-    /// For phases: the requests after which the hot set moves [default: 5000]
+    /// For phases: the number of requests in each phase [default: 5000]
     #[arg(long, env = "ABST_PHASE_LENGTH", value_name = "N", requires = "workload")]
     phase_length: Option<usize>,
-    /// For bursts: the requests in a row for one key [default: 16]
+    /// For bursts: how many times in a row each key is requested [default: 16]
     #[arg(long, env = "ABST_BURST_LENGTH", value_name = "N", requires = "workload")]
     burst_length: Option<usize>,
 }
 
+pub(super) const FOR_ANY_KIND: Conditional =
+    Conditional { flags: &["n", "requests", "seed"], applies: |matches| kind(matches).is_some() };
+
+pub(super) const FOR_ZIPF: Conditional =
+    Conditional { flags: &["exponent"], applies: |matches| kind(matches) == Some(Kind::Zipf) };
+
+pub(super) const FOR_PHASES: Conditional = Conditional {
+    flags: &["hot_keys", "hot_share", "phase_length"],
+    applies: |matches| kind(matches) == Some(Kind::Phases),
+};
+
+pub(super) const FOR_BURSTS: Conditional = Conditional {
+    flags: &["burst_length"],
+    applies: |matches| kind(matches) == Some(Kind::Bursts),
+};
+
+fn kind(matches: &ArgMatches) -> Option<Kind> {
+    matches.get_one("workload").copied()
+}
+
 impl Flags {
+    /// The workload in the HTTP API's terms, or `None` without `--workload`.
     pub fn request(&self) -> Option<WorkloadRequest> {
-        let Self {
-            workload, seed, exponent, hot_keys, hot_share, phase_length, burst_length, ..
-        } = *self;
-        let (kind, n, requests) =
-            (workload?, self.n.unwrap_or(1000), self.requests.unwrap_or(200_000));
         Some(WorkloadRequest {
-            kind,
-            n,
-            requests,
-            seed,
-            exponent,
-            hot_keys,
-            hot_share,
-            phase_length,
-            burst_length,
+            kind: self.workload?,
+            n: self.n.unwrap_or(DEFAULT_KEYS),
+            requests: self.requests.unwrap_or(DEFAULT_REQUESTS),
+            seed: self.seed,
+            exponent: self.exponent,
+            hot_keys: self.hot_keys,
+            hot_share: self.hot_share,
+            phase_length: self.phase_length,
+            burst_length: self.burst_length,
         })
     }
 }
