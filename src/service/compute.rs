@@ -1,8 +1,19 @@
-//! Where processor work runs, so that a heavy call never holds up a small one.
+//! Schedules CPU-bound jobs, so that a heavy call never holds up a small one.
 //!
-//! There are three lanes, and a job starts in the one that its estimate (`work.rs`) names. If it outstays that
-//! lane, it is stopped and starts again in the next. So a batch that looked like 2 ms and takes
-//! 60 ms holds a runtime thread for 20 ms, and then ends as a medium job, ahead of any heavy ones.
+//! This is a multilevel feedback queue with three lanes. A job starts in the lane that its estimate
+//! (see `work.rs`) selects:
+//!
+//! | lane | estimate | runs | time slice |
+//! |---|---|---|---|
+//! | inline | up to 2.5 ms | at once, on the async runtime's thread | 20 ms |
+//! | medium | up to 300 ms | in any free slot | 1 s |
+//! | heavy | more | in any free slot but one | `--compute-timeout` |
+//!
+//! A stoppable job that uses up its time slice is stopped, and starts over in the next lane. For
+//! example, a batch that was estimated at 2 ms but needs 60 ms occupies a runtime thread for 20 ms.
+//! It then runs again as a medium job, and does not have to wait behind heavy ones.
+//!
+//! Threads cannot be aborted, so stopping is cooperative: a job polls its [`Deadline`].
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -16,62 +27,76 @@ use crate::limits::Deadline;
 use crate::service::budget::Budget;
 use crate::service::work::Work;
 
-/// The largest estimate, in nanoseconds, that runs inline, and how long it may really take.
+/// The largest estimate, in nanoseconds, of a job that runs inline.
 pub(crate) const INLINE_WORK: u64 = 2_500_000;
+/// The time slice of an inline job. Other calls on the same runtime thread may wait this long.
 pub(crate) const INLINE_TIME: Duration = Duration::from_millis(20);
 
-/// The same for the medium lane.
+/// The largest estimate, in nanoseconds, of a medium job.
 const MEDIUM_WORK: u64 = 300_000_000;
+/// The time slice of a medium job. It exceeds the estimate, so that few jobs have to start over.
 const MEDIUM_TIME: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Lane {
-    /// On the runtime's own thread, without a slot.
     Inline,
-    /// In any free slot.
     Medium,
-    /// In any slot but one, which is left for medium jobs.
     Heavy,
 }
 
+/// When a job has to leave its lane, and for which.
+#[derive(Clone, Copy)]
+struct Demotion {
+    after: Duration,
+    to: Lane,
+}
+
 impl Lane {
-    fn of(work: Work) -> Self {
-        match work {
-            ..=INLINE_WORK => Self::Inline,
-            _ if work <= MEDIUM_WORK => Self::Medium,
-            _ => Self::Heavy,
+    fn for_estimate(work: Work) -> Self {
+        if work <= INLINE_WORK {
+            Self::Inline
+        } else if work <= MEDIUM_WORK {
+            Self::Medium
+        } else {
+            Self::Heavy
         }
     }
 
-    /// How long a job may stay, and where it goes then.
-    fn next(self) -> Option<(Duration, Self)> {
+    fn demotion(self) -> Option<Demotion> {
         match self {
-            Self::Inline => Some((INLINE_TIME, Self::Medium)),
-            Self::Medium => Some((MEDIUM_TIME, Self::Heavy)),
+            Self::Inline => Some(Demotion { after: INLINE_TIME, to: Self::Medium }),
+            Self::Medium => Some(Demotion { after: MEDIUM_TIME, to: Self::Heavy }),
             Self::Heavy => None,
         }
     }
 }
 
+/// The scheduler. A medium or heavy job is first admitted or refused, and then waits for a slot.
 #[derive(Debug)]
 pub(crate) struct Compute {
+    /// A permit for each running job, medium or heavy.
     slots: Semaphore,
+    /// A heavy job needs one of these too. There is one fewer than of `slots`, so heavy jobs can
+    /// never take the last slot from medium ones.
     heavy_slots: Semaphore,
-    /// Places for the jobs that run or wait.
-    medium_places: Semaphore,
-    heavy_places: Semaphore,
+    /// A permit for each medium job that runs or waits. A job that gets none is refused.
+    medium_admissions: Semaphore,
+    /// The same for heavy jobs.
+    heavy_admissions: Semaphore,
+    /// The longest that one attempt at a stoppable job may run.
     timeout: Duration,
-    /// Bodies and replies in transit.
+    /// The memory budget for request bodies and replies.
     transit: Arc<Budget>,
 }
 
 impl Compute {
+    /// Up to `slots` heavy jobs run at once, and up to `queue` more wait in each lane.
     pub fn new(slots: usize, queue: usize, timeout: Duration, transit: Arc<Budget>) -> Self {
         Self {
             slots: Semaphore::new(slots + 1),
             heavy_slots: Semaphore::new(slots),
-            medium_places: Semaphore::new(slots + queue),
-            heavy_places: Semaphore::new(slots + queue),
+            medium_admissions: Semaphore::new(slots + queue),
+            heavy_admissions: Semaphore::new(slots + queue),
             timeout,
             transit,
         }
@@ -81,110 +106,135 @@ impl Compute {
         self.timeout
     }
 
-    /// Runs `job`, which takes at most about `work` nanoseconds, unless the server is too busy.
+    /// Runs a `job` that cannot be stopped, unless the server is too busy. The job stays in its
+    /// first lane, so the estimate `work` should err on the high side.
     pub async fn run<T>(&self, work: Work, job: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.admit(Lane::of(work), job).await
+        self.admit_and_run(Lane::for_estimate(work), job).await
     }
 
-    /// Runs a `job` that heeds its deadline, and that has changed nothing if it stops.
+    /// Runs a `job` that polls its deadline, unless the server is too busy. The job may be called
+    /// once in each lane, so it must leave everything unchanged when it stops early.
     pub async fn run_stoppable<T>(
         &self,
         work: Work,
         mut job: impl FnMut(Deadline) -> Result<T>,
     ) -> Result<T> {
-        let (mut lane, abandoned) = (Lane::of(work), ABANDONED.try_with(Arc::clone).ok());
+        // A job may poll its deadline from other threads, which cannot see the task-local.
+        let abandoned = ABANDONED.try_with(Arc::clone).ok();
+        let mut lane = Lane::for_estimate(work);
         loop {
-            let next = lane.next().filter(|&(stay, _)| stay < self.timeout);
-            let allowed = next.map_or(self.timeout, |(stay, _)| stay);
+            // If the timeout ends before the time slice does, this attempt is the last.
+            let demotion = lane.demotion().filter(|demotion| demotion.after < self.timeout);
+            let allowed = demotion.map_or(self.timeout, |demotion| demotion.after);
             let attempt = || {
                 let start = Instant::now();
-                job(Deadline::new(&|| {
-                    check_caller(abandoned.as_deref())?;
+                let check_deadline = || {
+                    if let Some(abandoned) = &abandoned {
+                        check_not_abandoned(abandoned)?;
+                    }
                     if start.elapsed() < allowed { Ok(()) } else { Err(timed_out(allowed)) }
-                }))
+                };
+                job(Deadline::new(&check_deadline))
             };
-            match (self.admit(lane, attempt).await, next) {
-                (Err(error), Some((_, next))) if error.cause == Cause::DeadlineExceeded => {
-                    lane = next;
-                }
-                (outcome, _) => return outcome,
+            let outcome = self.admit_and_run(lane, attempt).await;
+            let ran_out_of_time =
+                outcome.as_ref().is_err_and(|error| error.cause == Cause::DeadlineExceeded);
+            match demotion {
+                Some(demotion) if ran_out_of_time => lane = demotion.to,
+                _ => return outcome,
             }
         }
     }
 
     /// Runs a `job` that must not be refused, because its call has already changed something.
     pub async fn finish<T>(&self, work: Work, job: impl FnOnce() -> T) -> T {
-        self.in_lane(Lane::of(work), job).await
+        self.run_in_lane(Lane::for_estimate(work), job).await
     }
 
-    async fn admit<T>(&self, lane: Lane, job: impl FnOnce() -> Result<T>) -> Result<T> {
-        let places = match lane {
+    /// Admission control: refuses the job if its lane's queue is full.
+    async fn admit_and_run<T>(&self, lane: Lane, job: impl FnOnce() -> Result<T>) -> Result<T> {
+        let admissions = match lane {
             Lane::Inline => return job(),
-            Lane::Medium => &self.medium_places,
-            Lane::Heavy => &self.heavy_places,
+            Lane::Medium => &self.medium_admissions,
+            Lane::Heavy => &self.heavy_admissions,
         };
-        let _place = places.try_acquire().map_err(|_| overloaded())?;
-        let checked = || {
-            ABANDONED.try_with(|abandoned| check_caller(Some(abandoned))).unwrap_or(Ok(()))?;
-            // Replies that wait for slow readers count, so new ones cannot pile up behind them.
+        let _admission = admissions.try_acquire().map_err(|_| overloaded())?;
+        let check_and_run = || {
+            // The client may have disconnected while the job waited for its slot.
+            if let Ok(abandoned) = ABANDONED.try_with(Arc::clone) {
+                check_not_abandoned(&abandoned)?;
+            }
+            // An empty lease fails only if the budget is overdrawn, as it can be by replies that
+            // wait for slow readers. This is backpressure: no more replies pile up behind them.
             self.transit.lease(0)?;
             job()
         };
-        self.in_lane(lane, checked).await
+        self.run_in_lane(lane, check_and_run).await
     }
 
-    async fn in_lane<T>(&self, lane: Lane, job: impl FnOnce() -> T) -> T {
-        let _heavy = match lane {
+    async fn run_in_lane<T>(&self, lane: Lane, job: impl FnOnce() -> T) -> T {
+        let _heavy_slot = match lane {
             Lane::Inline => return job(),
             Lane::Medium => None,
             Lane::Heavy => Some(self.heavy_slots.acquire().await),
         };
         let _slot = self.slots.acquire().await;
+        // Unlike `spawn_blocking`, this lets the job borrow from its caller.
         block_in_place(job)
     }
 }
 
 tokio::task_local! {
-    /// Whether the caller of the running task has left.
+    /// Set once the client has disconnected. It exists only inside [`abandonable`].
     static ABANDONED: Arc<AtomicBool>;
 }
 
-struct Caller(Arc<AtomicBool>);
+struct SetOnDrop(Arc<AtomicBool>);
 
-impl Drop for Caller {
+impl Drop for SetOnDrop {
     fn drop(&mut self) {
         self.0.store(true, Relaxed);
     }
 }
 
-/// Runs a `call` that changes nothing, and stops its jobs if this future is dropped. The call gets
-/// a task of its own, since a job blocks the task that it is in, and that would never be dropped.
+/// Runs a read-only `call`, and cancels its jobs if the returned future is dropped, which hyper
+/// does when the client disconnects.
+///
+/// The call needs a task of its own. A job blocks the task that it runs in, so in the connection's
+/// task, hyper could not notice the disconnection until the job had ended.
 pub(crate) async fn abandonable<T: Send + 'static>(
     call: impl Future<Output = T> + Send + 'static,
 ) -> Result<T> {
-    let (caller, mut task) = (Caller(Arc::default()), JoinSet::new());
-    task.spawn(ABANDONED.scope(caller.0.clone(), call));
-    task.join_next().await.and_then(Result::ok).ok_or_else(Error::internal)
+    let abandoned = Arc::new(AtomicBool::new(false));
+    let _guard = SetOnDrop(abandoned.clone());
+    // A `JoinSet` aborts its task when it is dropped, which a `JoinHandle` does not.
+    let mut task = JoinSet::new();
+    task.spawn(ABANDONED.scope(abandoned, call));
+    match task.join_next().await {
+        Some(Ok(output)) => Ok(output),
+        _ => Err(Error::internal()),
+    }
 }
 
-fn check_caller(abandoned: Option<&AtomicBool>) -> Result<()> {
-    if abandoned.is_some_and(|abandoned| abandoned.load(Relaxed)) {
-        return Err(Error::new(Cause::InvalidBody, "the caller has left"));
+fn check_not_abandoned(abandoned: &AtomicBool) -> Result<()> {
+    if abandoned.load(Relaxed) {
+        // Nobody receives this error. It only unwinds the job.
+        return Err(Error::new(Cause::InvalidBody, "the client has disconnected"));
     }
     Ok(())
 }
 
 fn timed_out(allowed: Duration) -> Error {
     let detail = format!(
-        "the call passed its compute time of {allowed:?} and was stopped, so nothing changed; ask \
-         for less at once, or raise --compute-timeout"
+        "the computation took longer than {allowed:?} and was stopped, and nothing was changed; \
+         ask for less in one call, or raise --compute-timeout"
     );
     Error::new(Cause::DeadlineExceeded, detail)
 }
 
 fn overloaded() -> Error {
-    let detail = "every compute slot is taken and the queue is full; try again shortly, or raise \
-                  --compute-slots or --compute-queue";
+    let detail = "the server is busy: all compute slots are in use and the queue is full; try \
+                  again shortly, or raise --compute-slots or --compute-queue";
     Error::new(Cause::Overloaded, detail)
 }
 
@@ -204,40 +254,55 @@ mod tests {
     }
 
     #[tokio::test(flavor = "multi_thread")]
-    async fn a_job_that_overruns_moves_up_one_lane_at_a_time() {
-        let (compute, mut free) = (compute(2), Vec::new());
+    async fn a_job_that_overruns_is_demoted_one_lane_at_a_time() {
+        let compute = compute(2);
+        let mut free_slots = Vec::new();
+        let mut free_heavy_slots = Vec::new();
         let job = |deadline: Deadline| {
-            free.push((compute.slots.available_permits(), compute.heavy_slots.available_permits()));
-            if free.len() < 3 { until_stopped(deadline) } else { Ok(()) }
+            free_slots.push(compute.slots.available_permits());
+            free_heavy_slots.push(compute.heavy_slots.available_permits());
+            let is_third_attempt = free_slots.len() == 3;
+            if is_third_attempt { Ok(()) } else { until_stopped(deadline) }
         };
         compute.run_stoppable(0, job).await.unwrap();
-        assert_eq!(free, [(3, 2), (2, 2), (2, 1)]);
+        // The attempts are inline, medium and heavy.
+        assert_eq!(free_slots, [3, 2, 2]);
+        assert_eq!(free_heavy_slots, [2, 2, 1]);
     }
 
     #[tokio::test(flavor = "multi_thread")]
-    async fn both_lanes_together_take_one_more_slot_than_the_flag_says() {
-        let (compute, (release, held)) = (Arc::new(compute(2)), tokio::sync::watch::channel(()));
-        let (started, mut jobs) = (Arc::new(Semaphore::new(0)), JoinSet::new());
-        let mut start = |work| {
-            let (compute, held, started) = (compute.clone(), held.clone(), started.clone());
+    async fn one_extra_slot_is_reserved_for_medium_jobs() {
+        let compute = Arc::new(compute(2));
+        // Each job runs until `keep_running` is dropped.
+        let (keep_running, signal) = tokio::sync::watch::channel(());
+        let started = Arc::new(Semaphore::new(0));
+        let mut jobs = JoinSet::new();
+        let mut submit = |work| {
+            let compute = compute.clone();
+            let signal = signal.clone();
+            let started = started.clone();
             let job = move || {
                 started.add_permits(1);
-                while held.has_changed().is_ok() {
+                while signal.has_changed().is_ok() {
                     std::thread::sleep(Duration::from_millis(1));
                 }
             };
             jobs.spawn(async move { compute.finish(work, job).await });
         };
+
+        // Two of three heavy jobs start, and then one of two medium jobs.
         for _ in 0..3 {
-            start(u64::MAX);
+            submit(u64::MAX);
         }
         started.acquire_many(2).await.unwrap().forget();
         for _ in 0..2 {
-            start(MEDIUM_WORK);
+            submit(MEDIUM_WORK);
         }
         started.acquire().await.unwrap().forget();
-        assert_eq!((compute.slots.available_permits(), started.available_permits()), (0, 0));
-        drop(release);
+        assert_eq!(compute.slots.available_permits(), 0);
+        assert_eq!(started.available_permits(), 0);
+
+        drop(keep_running);
         assert_eq!(jobs.join_all().await.len(), 5);
     }
 }

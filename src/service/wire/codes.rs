@@ -1,4 +1,4 @@
-//! A code: what it is asked for with, and the reply.
+//! The request for a prefix-free code, and the reply.
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -9,18 +9,19 @@ use crate::keys::{Key, KeyList};
 use crate::service::input::ReadReport;
 use crate::weights::Weight;
 
-/// A distribution.
+/// The distribution to build a code for.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(example = json!({"weights": [0.1, 0.2, 0.4, 0.2, 0.1]}))]
 pub(crate) struct CodeRequest {
-    /// Numbers from 0 with a positive sum, such as counts or probabilities.
+    /// One non-negative number per key, such as a count or a probability. At least one must be
+    /// positive.
     #[schema(value_type = Vec<f64>)]
     pub weights: Vec<Weight>,
-    /// One key per weight, in any order; 1..n if absent.
+    /// One key per weight, in any order. Defaults to 1 to n.
     #[schema(value_type = Option<Vec<Key>>)]
     pub keys: Option<KeyList>,
-    /// `sfe` if absent.
+    /// The kind of code. Defaults to `sfe`.
     #[schema(nullable = false)]
     pub builder: Option<CodeBuilder>,
 }
@@ -29,7 +30,7 @@ pub(crate) struct CodeRequest {
 #[serde(default)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct CodeOption {
-    /// The code; `sfe` if absent.
+    /// The kind of code. Defaults to `sfe`.
     #[param(required = false)]
     pub builder: CodeBuilder,
 }
@@ -43,33 +44,36 @@ pub(crate) struct StepsOption {
     pub steps: bool,
 }
 
-/// A step of Algorithm 2: a subtree gets its root.
+/// One step of the paper's Algorithm 2, which chooses the root of a subtree. The candidates are
+/// the two keys on either side of the subtree's first fork in the code's trie.
 #[derive(Serialize, ToSchema)]
 #[schema(as = TreeStep)]
 pub(crate) struct Step<'a> {
     /// The subtree's smallest key.
     pub first: Key<'a>,
-    /// Its largest key.
+    /// The subtree's largest key.
     pub last: Key<'a>,
-    /// The key that becomes its root.
+    /// The key that becomes the subtree's root.
     pub root: Key<'a>,
+    /// The depth of `root` in the whole tree.
     pub depth: u32,
     pub reason: Reason,
     /// The bits that lead to the subtree's fork in the trie.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub prefix: Option<&'a str>,
-    /// One candidate: the last key left of the fork.
+    /// The left candidate: the largest key to the left of the fork.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub left: Option<Key<'a>>,
-    /// The other: the first key right of the fork.
+    /// The right candidate: the smallest key to the right of the fork.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub right: Option<Key<'a>>,
 }
 
-/// Why a key won: its codeword is `shorter`, it is the smaller key in a `tie`, or it was `alone`.
+/// Why a key became the root. `shorter`: its codeword is shorter than the other candidate's. `tie`:
+/// the codewords are equally long, and it is the smaller key. `alone`: there was no other candidate.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = StepReason)]
@@ -79,42 +83,42 @@ pub(crate) enum Reason {
     Alone,
 }
 
-/// A prefix-free code whose codewords rise with the keys.
+/// A prefix-free code whose codewords sort in the same order as their keys.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct CodeReply<'a> {
     pub builder: CodeBuilder,
-    /// False if the weights spanned so many digits that they were rounded.
+    /// False if the weights had to be rounded, because they span too many digits.
     pub exact: bool,
     /// The entropy H of the weights, in bits.
     pub entropy: f64,
-    /// The mean length L of a codeword.
+    /// The mean length L of a codeword, in bits, weighted by probability.
     pub expected_length: f64,
-    /// The keys in order.
+    /// One entry per key, in key order.
     #[schema(value_type = Vec<Symbol>)]
     pub symbols: Rows<'a, Symbol<'a>>,
-    /// With `steps=true`, one for each key that has a codeword: from the root down, left first.
+    /// One step for each key that has a codeword, in preorder. Only with `?steps=true`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Vec<Step>>, nullable = false)]
     pub steps: Option<Rows<'a, Step<'a>>>,
-    /// From a file: how it was read.
+    /// How the file was read. Only `/file` routes return it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub input: Option<&'a ReadReport>,
 }
 
-/// One key of a code.
+/// A key with its codeword.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct Symbol<'a> {
     pub key: Key<'a>,
-    /// Its share p of the total weight.
+    /// p: the key's weight divided by the total weight.
     pub probability: f64,
-    /// F: the probability of this key and all before it.
+    /// F: the total probability of this key and all smaller keys.
     pub cdf: f64,
     /// F̄ = F − p/2, whose leading bits are the Shannon-Fano-Elias codeword.
     pub midpoint: f64,
-    /// The codeword's length; 0 for weight zero.
+    /// The codeword's length in bits, or 0 for a key of weight zero.
     pub length: usize,
-    /// A string of bits; absent for weight zero.
+    /// A string of bits. Absent for a key of weight zero.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub codeword: Option<&'a str>,

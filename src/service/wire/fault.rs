@@ -1,4 +1,5 @@
-//! Why serde refused a value, as data. Its own errors keep only a text.
+//! A serde error type that keeps the kind of failure. `serde_json`'s errors keep only a message,
+//! from which we could not choose an error `code`.
 
 use std::fmt;
 
@@ -7,23 +8,29 @@ use serde::de::{self, DeserializeOwned, Expected, Unexpected};
 
 use crate::error::quote;
 
+/// Why a value could not be deserialised.
 #[derive(Debug)]
 pub(crate) enum Fault {
     MissingField(&'static str),
-    /// With the names that there are.
+    /// A struct has no such field. Holds the fields that it has.
     UnknownField(&'static [&'static str]),
-    UnknownName(&'static [&'static str]),
-    /// What was found, and what was expected.
-    Mismatch(String, String),
-    /// The verdict of a type's own code.
-    Refused(String),
+    /// An enum has no such variant. Holds the variants that it has.
+    UnknownVariant(&'static [&'static str]),
+    /// The value has the wrong type, or is out of range.
+    Mismatch {
+        found: String,
+        expected: String,
+    },
+    /// A message from a type's own `Deserialize` implementation.
+    Custom(String),
 }
 
 impl de::Error for Fault {
     fn custom<T: fmt::Display>(message: T) -> Self {
-        Self::Refused(message.to_string())
+        Self::Custom(message.to_string())
     }
 
+    /// Describes the value in JSON's terms. Serde would say "sequence", "map" and "unit value".
     fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
         let found = match found {
             Unexpected::Str(text) => format!("the string {}", quote(text)),
@@ -32,7 +39,7 @@ impl de::Error for Fault {
             Unexpected::Unit => "null".into(),
             other => other.to_string(),
         };
-        Self::Mismatch(found, expected.to_string())
+        Self::Mismatch { found, expected: expected.to_string() }
     }
 
     fn invalid_value(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
@@ -40,7 +47,7 @@ impl de::Error for Fault {
     }
 
     fn unknown_variant(_: &str, names: &'static [&'static str]) -> Self {
-        Self::UnknownName(names)
+        Self::UnknownVariant(names)
     }
 
     fn unknown_field(_: &str, names: &'static [&'static str]) -> Self {
@@ -60,9 +67,9 @@ impl fmt::Display for Fault {
             Self::UnknownField(names) => {
                 write!(f, "unknown field, expected one of {}", listed(names))
             }
-            Self::UnknownName(names) => write!(f, "expected one of {}", listed(names)),
-            Self::Mismatch(found, expected) => write!(f, "found {found}, expected {expected}"),
-            Self::Refused(message) => f.write_str(message),
+            Self::UnknownVariant(names) => write!(f, "expected one of {}", listed(names)),
+            Self::Mismatch { found, expected } => write!(f, "found {found}, expected {expected}"),
+            Self::Custom(message) => f.write_str(message),
         }
     }
 }
@@ -74,7 +81,8 @@ pub(crate) fn named<T: DeserializeOwned>(name: &str) -> Result<T, Fault> {
     T::deserialize(StrDeserializer::new(name))
 }
 
-/// The names of an enum's variants. Serde lists them when it is asked for one that is none.
+/// The serde names of an enum's variants. Serde reveals them only in the error for an unknown
+/// variant, so this asks for the variant with the empty name.
 pub(crate) fn names<T: DeserializeOwned>() -> &'static [&'static str] {
-    if let Err(Fault::UnknownName(names)) = named::<T>("") { names } else { &[] }
+    if let Err(Fault::UnknownVariant(names)) = named::<T>("") { names } else { &[] }
 }

@@ -1,7 +1,12 @@
-//! Finds the field at fault in well-formed JSON of the wrong shape.
+//! Finds the field at fault in JSON that is well-formed but has the wrong shape.
 //!
-//! Tracking the path would slow every call down. So `serde_json` reads a body first, and only one
-//! that it refuses is read again here, a value at a time.
+//! Tracking the path during parsing would slow down every call. So `serde_json` reads a body first,
+//! and only a body that it rejects is read again here. This deserialiser walks the text one value
+//! at a time, without building a document in memory. When a value fails, each enclosing array or
+//! object adds its index or field name to a path as the error passes through it.
+//!
+//! For `{"policies": [{"window": "x"}]}` the path becomes `["window", "0", "policies"]`, and the
+//! error gets the JSON pointer `/policies/0/window`.
 
 use std::cell::RefCell;
 
@@ -14,83 +19,118 @@ use serde_json::value::RawValue;
 use super::fault::Fault;
 use crate::error::{Cause, Error, Result};
 
-/// Reads `json`, whose syntax is known to be right.
+/// The bytes that [`shorten`] keeps at each end of a text.
+const KEPT_BYTES: usize = 200;
+
+/// Deserialises `json`, whose syntax must already have been checked.
 pub(crate) fn read_with_pointer<T: DeserializeOwned>(json: &str) -> Result<T> {
-    let path = RefCell::default();
-    T::deserialize(Node { text: json.trim(), path: &path }).map_err(|fault| {
-        let mut path: Vec<String> = path.take().into_iter().rev().collect();
-        let list = if let [list, _] = path.as_slice() { list.as_str() } else { "" };
-        let cause = match (&fault, list) {
-            (Fault::MissingField(name), _) => {
-                path.push((*name).into());
-                Cause::MissingField
-            }
-            (Fault::UnknownField(_), _) => Cause::UnknownField,
-            (_, "weights" | "gap_weights") => Cause::InvalidWeights,
-            // A list of keys has no other verdict of its own.
-            (Fault::Refused(_), "keys" | "requests") => Cause::MixedKeys,
-            _ => Cause::InvalidField,
-        };
-        let escape =
-            |name: &String| format!("/{}", shorten(name).replace('~', "~0").replace('/', "~1"));
-        let pointer: String = path.iter().map(escape).collect();
-        let place = if pointer.is_empty() { "the body" } else { &pointer };
-        Error::new(cause, format!("{place}: {}", shorten(&fault.to_string()))).at(pointer)
+    let error_path = RefCell::default();
+    T::deserialize(Node { text: json.trim(), error_path: &error_path }).map_err(|fault| {
+        let mut path = error_path.take();
+        path.reverse();
+        let cause = cause_of(&fault, &path);
+        if let Fault::MissingField(name) = fault {
+            path.push(name.into());
+        }
+        let pointer = json_pointer(&path);
+        let location = if pointer.is_empty() { "the body" } else { &pointer };
+        Error::new(cause, format!("{location}: {}", shorten(&fault.to_string()))).at(pointer)
     })
 }
 
-/// A name or a value may be megabytes. The advice is at the end.
-fn shorten(text: &str) -> String {
-    const KEPT: usize = 200;
-    if text.len() <= 2 * KEPT {
-        return text.into();
+/// Chooses the error code. Items of the top-level arrays of weights and keys have their own codes.
+fn cause_of(fault: &Fault, path: &[String]) -> Cause {
+    let array = match path {
+        [array, _index] => array.as_str(),
+        _ => "",
+    };
+    match (fault, array) {
+        (Fault::MissingField(_), _) => Cause::MissingField,
+        (Fault::UnknownField(_), _) => Cause::UnknownField,
+        (_, "weights" | "gap_weights") => Cause::InvalidWeights,
+        // The only custom error of a `KeyList` is for mixing integers and strings.
+        (Fault::Custom(_), "keys" | "requests") => Cause::MixedKeys,
+        _ => Cause::InvalidField,
     }
-    let (head, tail) = (text.floor_char_boundary(KEPT), text.ceil_char_boundary(text.len() - KEPT));
-    format!("{}…{}", &text[..head], &text[tail..])
 }
 
-/// One value. A fault adds each name to `path` on its way up.
+/// The path as a JSON pointer, escaped as RFC 6901 requires.
+fn json_pointer(path: &[String]) -> String {
+    let mut pointer = String::new();
+    for segment in path {
+        pointer.push('/');
+        pointer.push_str(&shorten(segment).replace('~', "~0").replace('/', "~1"));
+    }
+    pointer
+}
+
+/// Cuts out the middle of a long text. A user's field name or value can be megabytes long, and the
+/// end of a message must survive, because it says what was expected.
+fn shorten(text: &str) -> String {
+    if text.len() <= 2 * KEPT_BYTES {
+        return text.into();
+    }
+    let head_end = text.floor_char_boundary(KEPT_BYTES);
+    let tail_start = text.ceil_char_boundary(text.len() - KEPT_BYTES);
+    format!("{}…{}", &text[..head_end], &text[tail_start..])
+}
+
+/// A deserialiser for one JSON value.
 #[derive(Clone, Copy)]
 struct Node<'a> {
+    /// Exactly the text of the value.
     text: &'a str,
-    path: &'a RefCell<Vec<String>>,
+    /// The path to the value that failed, innermost segment first. Empty until something fails.
+    error_path: &'a RefCell<Vec<String>>,
 }
 
 impl<'a> Node<'a> {
-    /// The value, with an array or an object left empty.
+    /// Parses a scalar. An array or an object is returned empty, which is enough to tell its type.
     fn shallow(self) -> Result<Value, Fault> {
-        let unreadable =
-            |found: &str, expected: &str| Fault::Mismatch(found.into(), expected.into());
+        // These are the two ways in which a scalar with valid syntax can still fail to parse.
+        let mismatch = |found: &str, expected: &str| Fault::Mismatch {
+            found: found.into(),
+            expected: expected.into(),
+        };
         match self.text.as_bytes().first() {
             Some(b'[') => Ok(Value::Array(Vec::new())),
             Some(b'{') => Ok(Value::Object(serde_json::Map::new())),
             Some(b'"') => serde_json::from_str(self.text)
-                .map_err(|_| unreadable("half of a surrogate pair", "whole characters")),
+                .map_err(|_| mismatch("half of a surrogate pair", "valid Unicode")),
             _ => serde_json::from_str(self.text)
-                .map_err(|_| unreadable("a number out of range", "one below 1e308")),
+                .map_err(|_| mismatch("a number out of range", "a magnitude below 1e308")),
         }
     }
 
-    /// Says what was `expected` in JSON's terms, where the visitor would speak of Rust's.
+    /// Deserialises the value if `has_expected_type`. Otherwise the error says what was `expected`
+    /// in JSON's terms, where the visitor's own error would name a Rust type.
     fn expect<V: Visitor<'a>>(
         self,
         expected: &str,
-        fits: fn(&Value) -> bool,
+        has_expected_type: fn(&Value) -> bool,
         visitor: V,
     ) -> Result<V::Value, Fault> {
         let value = self.shallow()?;
-        if fits(&value) {
+        if has_expected_type(&value) {
             return self.deserialize_any(visitor);
         }
-        Err(Fault::invalid_type(
-            match &value {
-                Value::Array(_) => Unexpected::Seq,
-                Value::Object(_) => Unexpected::Map,
-                Value::String(text) => Unexpected::Str(text),
-                _ => Unexpected::Other(self.text),
-            },
-            &expected,
-        ))
+        let found = match &value {
+            Value::Array(_) => Unexpected::Seq,
+            Value::Object(_) => Unexpected::Map,
+            Value::String(text) => Unexpected::Str(text),
+            _ => Unexpected::Other(self.text),
+        };
+        Err(Fault::invalid_type(found, &expected))
+    }
+
+    /// The contents of this value, which must be an array or an object.
+    fn children(self) -> Children<'a> {
+        Children {
+            unread: &self.text[1..],
+            error_path: self.error_path,
+            next_index: 0,
+            field_name: String::new(),
+        }
     }
 }
 
@@ -98,14 +138,9 @@ impl<'a> Deserializer<'a> for Node<'a> {
     type Error = Fault;
 
     fn deserialize_any<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
-        let inside = || Inside {
-            rest: Node { text: &self.text[1..], ..self },
-            index: 0,
-            name: String::new(),
-        };
         match self.shallow()? {
-            Value::Array(_) => visitor.visit_seq(inside()),
-            Value::Object(_) => visitor.visit_map(inside()),
+            Value::Array(_) => visitor.visit_seq(self.children()),
+            Value::Object(_) => visitor.visit_map(self.children()),
             Value::String(text) => visitor.visit_string(text),
             Value::Bool(value) => visitor.visit_bool(value),
             Value::Null => visitor.visit_unit(),
@@ -126,12 +161,12 @@ impl<'a> Deserializer<'a> for Node<'a> {
     }
 
     fn deserialize_u64<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
-        self.expect("a whole number from 0", Value::is_u64, visitor)
+        self.expect("a non-negative integer", Value::is_u64, visitor)
     }
 
     fn deserialize_u32<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         let fits = |value: &Value| u32::deserialize(value).is_ok();
-        self.expect("a whole number from 0, within 32 bits", fits, visitor)
+        self.expect("a non-negative integer that fits in 32 bits", fits, visitor)
     }
 
     fn deserialize_seq<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
@@ -159,7 +194,7 @@ impl<'a> Deserializer<'a> for Node<'a> {
         visitor.visit_enum(StrDeserializer::new(&name))
     }
 
-    /// This is how a [`RawValue`] asks for its text.
+    /// A [`RawValue`] gets its text through this method, which only `serde_json` can answer.
     fn deserialize_newtype_struct<V: Visitor<'a>>(
         self,
         name: &'static str,
@@ -176,56 +211,66 @@ impl<'a> Deserializer<'a> for Node<'a> {
     }
 }
 
-/// What is left of an array or an object.
-struct Inside<'a> {
-    rest: Node<'a>,
-    index: usize,
-    /// That of the field being read.
-    name: String,
+/// A cursor over the items of an array, or the fields of an object.
+struct Children<'a> {
+    /// The text after the last token read, up to and including the closing bracket.
+    unread: &'a str,
+    error_path: &'a RefCell<Vec<String>>,
+    /// In an array, the index of the next item.
+    next_index: usize,
+    /// In an object, the name of the field being read.
+    field_name: String,
 }
 
-impl<'a> Inside<'a> {
-    /// The next item, name or value. There is none at the closing bracket.
-    fn next(&mut self) -> Option<Node<'a>> {
-        let text = self.rest.text.trim_start_matches([',', ':', ' ', '\t', '\r', '\n']);
-        let value =
-            <&RawValue>::deserialize(&mut serde_json::Deserializer::from_str(text)).ok()?.get();
-        self.rest.text = &text[value.len()..];
-        Some(Node { text: value, ..self.rest })
+impl<'a> Children<'a> {
+    /// The next array item, field name or field value, or `None` at the closing bracket.
+    fn next_node(&mut self) -> Option<Node<'a>> {
+        // The syntax is known to be valid, so separators can be skipped without checking them.
+        let rest = self.unread.trim_start_matches([',', ':', ' ', '\t', '\r', '\n']);
+        let mut parser = serde_json::Deserializer::from_str(rest);
+        let text = <&RawValue>::deserialize(&mut parser).ok()?.get();
+        self.unread = &rest[text.len()..];
+        Some(Node { text, error_path: self.error_path })
     }
 
-    fn blame<T>(&self, read: Result<T, Fault>, place: &impl ToString) -> Result<T, Fault> {
-        read.inspect_err(|_| self.rest.path.borrow_mut().push(place.to_string()))
+    /// Adds `segment` to the error's path if `result` is an error.
+    fn record_path<T>(
+        &self,
+        segment: &impl ToString,
+        result: Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        result.inspect_err(|_| self.error_path.borrow_mut().push(segment.to_string()))
     }
 }
 
-impl<'a> de::SeqAccess<'a> for Inside<'a> {
+impl<'a> de::SeqAccess<'a> for Children<'a> {
     type Error = Fault;
 
     fn next_element_seed<S: DeserializeSeed<'a>>(
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, Fault> {
-        let item = self.next().map(|item| seed.deserialize(item)).transpose();
-        self.index += 1;
-        self.blame(item, &(self.index - 1))
+        let Some(item) = self.next_node() else { return Ok(None) };
+        let index = self.next_index;
+        self.next_index += 1;
+        self.record_path(&index, seed.deserialize(item)).map(Some)
     }
 }
 
-impl<'a> de::MapAccess<'a> for Inside<'a> {
+impl<'a> de::MapAccess<'a> for Children<'a> {
     type Error = Fault;
 
     fn next_key_seed<S: DeserializeSeed<'a>>(
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, Fault> {
-        let Some(name) = self.next() else { return Ok(None) };
-        self.name = String::deserialize(name)?;
-        self.blame(seed.deserialize(name).map(Some), &self.name)
+        let Some(name) = self.next_node() else { return Ok(None) };
+        self.field_name = String::deserialize(name)?;
+        self.record_path(&self.field_name, seed.deserialize(name)).map(Some)
     }
 
     fn next_value_seed<S: DeserializeSeed<'a>>(&mut self, seed: S) -> Result<S::Value, Fault> {
-        let value = self.next().ok_or_else(|| Fault::custom("a value is missing"))?;
-        self.blame(seed.deserialize(value), &self.name)
+        let value = self.next_node().ok_or_else(|| Fault::custom("a value is missing"))?;
+        self.record_path(&self.field_name, seed.deserialize(value))
     }
 }

@@ -1,4 +1,4 @@
-//! A network: what it is asked for with, and the reply.
+//! The request for a network of k matchings, and the reply.
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -11,26 +11,28 @@ use crate::service::draw::Format;
 use crate::service::input::ReadReport;
 use crate::service::keys::OwnedKey;
 
-/// Traffic between nodes, and the switches to set for it.
+/// The traffic to design a network for, and the options of the search.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(example = json!({"switches": 1, "pairs": [{"from": "a", "to": "c", "weight": 9},
     {"from": "c", "to": "b", "weight": 5}, {"from": "b", "to": "a"}]}))]
 pub(crate) struct NetworkRequest {
-    /// The traffic. Its nodes are all integers or all strings.
+    /// The traffic. Node names must be all integers or all strings.
     pub pairs: Vec<TrafficPair>,
-    /// The number of switches k; 4 if absent.
+    /// The number of switches, k. Each gives every node one outgoing link. Defaults to 4.
     #[serde(default, deserialize_with = "whole_numbers::optional")]
     #[schema(minimum = 1, maximum = 64)]
     switches: Option<u64>,
-    /// The steps of search. If absent, 400,000, or fewer on large and dense traffic.
+    /// The most steps that the search may take. Defaults to 400,000, or fewer for large and dense
+    /// traffic.
     #[serde(default, deserialize_with = "whole_numbers::optional")]
     #[schema(maximum = 100_000_000)]
     effort: Option<u64>,
-    /// The seed of the search; 0 if absent.
+    /// The random seed of the search. Defaults to 0.
     #[serde(default, deserialize_with = "whole_numbers::optional")]
     seed: Option<u64>,
-    /// Also play the pairs in order, online, at each of these costs of a reconfiguration.
+    /// Also replay the pairs in order on a network that reconfigures as it goes, once for each of
+    /// these costs α of a reconfiguration.
     alphas: Option<Vec<f64>>,
 }
 
@@ -42,7 +44,7 @@ pub(crate) struct TrafficPair {
     pub from: OwnedKey,
     #[schema(value_type = Key)]
     pub to: OwnedKey,
-    /// A whole number; 1 if absent.
+    /// The amount of traffic, as a non-negative integer. Defaults to 1.
     #[serde(default, deserialize_with = "whole_numbers::optional")]
     pub weight: Option<u64>,
 }
@@ -51,15 +53,17 @@ pub(crate) struct TrafficPair {
 #[serde(default)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct NetworkOptions {
-    /// The number of switches k; 4 if absent.
+    /// The number of switches, k. Each gives every node one outgoing link. Defaults to 4.
     #[param(minimum = 1, maximum = 64)]
     pub switches: Option<u64>,
-    /// The steps of search. If absent, 400,000, or fewer on large and dense traffic.
+    /// The most steps that the search may take. Defaults to 400,000, or fewer for large and dense
+    /// traffic.
     #[param(maximum = 100_000_000)]
     pub effort: Option<u64>,
-    /// The seed of the search; 0 if absent.
+    /// The random seed of the search. Defaults to 0.
     pub seed: Option<u64>,
-    /// Also play the pairs in order, online, at each of these costs, separated by commas.
+    /// Also replay the pairs in order on a network that reconfigures as it goes, once for each of
+    /// these costs α of a reconfiguration. Separate them with commas.
     #[param(explode = false, style = Form)]
     pub alphas: Option<Vec<f64>>,
 }
@@ -68,7 +72,7 @@ pub(crate) struct NetworkOptions {
 #[serde(default)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct NetworkDrawOptions {
-    /// The kind of picture; `svg` if absent.
+    /// The format of the drawing. Defaults to `svg`.
     #[param(required = false)]
     pub format: Format,
 }
@@ -86,26 +90,26 @@ impl NetworkRequest {
 pub(crate) struct NetworkReply<'a> {
     /// The number of nodes.
     pub n: usize,
-    /// The pairs from a node to itself. They cost nothing, and name no node.
+    /// The number of pairs from a node to itself. They cost nothing, and add no node to the network.
     pub self_pairs: usize,
-    /// The hops on shortest directed paths, over all the traffic.
+    /// The sum, over all pairs, of the pair's weight times the hops on its shortest directed path.
     pub cost: u64,
-    /// The cost for each unit of traffic.
+    /// `cost` divided by the total weight of the traffic.
     pub mean_hops: f64,
     /// No fixed network of k matchings costs less.
     pub lower_bound: u64,
     /// The cost of the de Bruijn network, which ignores the traffic.
     pub oblivious_cost: u64,
-    /// The steps that the search took.
+    /// The number of steps that the search took.
     pub steps: u64,
-    /// Each switch's setting: a permutation of the nodes, in the order of `from`.
+    /// The links of each switch, sorted by `from`. They form a permutation of the nodes.
     #[schema(value_type = Vec<Vec<NetworkLink>>)]
     pub matchings: Vec<Rows<'a, NetworkLink<'a>>>,
-    /// With `alphas`, the cost of playing the pairs in order.
+    /// The cost of replaying the pairs in order, at each α. Only with `alphas`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub online: Option<Vec<OnlineCost>>,
-    /// From a file: how it was read.
+    /// How the file was read. Only `/file` routes return it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub input: Option<&'a ReadReport>,
@@ -118,11 +122,12 @@ pub(crate) struct NetworkLink<'a> {
     pub to: Key<'a>,
 }
 
-/// What a network that may change paid at one α.
+/// The cost, at one α, of a network that reconfigures while it serves the pairs.
 #[derive(Clone, Serialize, ToSchema)]
 pub(crate) struct OnlineCost {
+    /// The cost of a reconfiguration.
     pub alpha: f64,
     pub totals: Totals,
-    /// The total cost over `cost`.
+    /// The total cost divided by the fixed network's `cost`.
     pub ratio: f64,
 }

@@ -1,7 +1,8 @@
-//! Named texts, from a query or a command line, into structs that derive `Deserialize`.
+//! Deserialises structs from the `name=value` pairs of a query or a command line.
 //!
-//! `serde_urlencoded` splits a query into such pairs. It cannot go further, since a route takes
-//! several structs from one query, and released calls spell `True` and `alphas=2,16&alphas=64`.
+//! `serde_urlencoded` only splits a query into pairs for us. Its own deserialiser is not enough: a
+//! route reads several structs from one query, and the API accepts `True` for a boolean and
+//! `alphas=2,16&alphas=64` for a list.
 
 use serde::de::value::{SeqDeserializer, StrDeserializer};
 use serde::de::{
@@ -12,40 +13,48 @@ use serde::{Deserializer, forward_to_deserialize_any};
 use super::fault::Fault;
 use crate::error::{Cause, Error, Result, quote};
 
-/// The pairs that no struct has taken yet.
+/// The parameters of one call. [`Self::take`] each struct in turn, and then [`Self::finish`].
 pub(crate) struct Params {
+    /// The pairs that no struct has taken yet.
     pairs: Vec<(String, String)>,
-    /// The fields of the structs so far, and how many of them were looked for.
-    known: Vec<&'static str>,
-    passed: usize,
+    /// The field names of all structs so far, including the one being read.
+    fields: Vec<&'static str>,
+    /// The index in `fields` of the next name to look for in `pairs`.
+    next_field: usize,
 }
 
 impl Params {
     pub fn new(pairs: Vec<(String, String)>) -> Self {
-        Self { pairs, known: Vec::new(), passed: 0 }
+        Self { pairs, fields: Vec::new(), next_field: 0 }
     }
 
+    /// Reads a `T` from the pairs that are named after its fields, and removes those pairs.
     pub fn take<T: DeserializeOwned>(&mut self) -> Result<T> {
         T::deserialize(&mut *self).map_err(|fault| match fault {
-            Fault::MissingField(name) => invalid(format!("`{name}` is missing; add ?{name}=")),
+            Fault::MissingField(name) => {
+                invalid(format!("the query parameter `{name}` is missing; add ?{name}=<value>"))
+            }
             fault => invalid(fault.to_string()),
         })
     }
 
-    /// A parameter that no struct knows is refused, as a field would be.
+    /// Fails if a parameter is left that no struct has taken.
     pub fn finish(self) -> Result<()> {
         let Some((name, _)) = self.pairs.first() else { return Ok(()) };
-        let known = if self.known.is_empty() { "none".into() } else { self.known.join(", ") };
+        let known =
+            if self.fields.is_empty() { "no parameters".into() } else { self.fields.join(", ") };
         let name = quote(name);
         Err(invalid(format!("the query parameter {name} is unknown; this route takes {known}")))
     }
 }
 
+/// An `invalid_query` error.
 pub(crate) fn invalid(detail: impl Into<String>) -> Error {
     Error::new(Cause::InvalidQuery, detail)
 }
 
-/// A fault of a field, where that field came from the query.
+/// Adapts an error about a JSON field for a value that came from the query: it loses its JSON
+/// pointer, and becomes `invalid_query` unless it is about a limit.
 pub(crate) fn in_query(error: Error) -> Error {
     match error.cause {
         Cause::LimitExceeded => Error::new(error.cause, error.detail),
@@ -62,10 +71,11 @@ impl<'de> Deserializer<'de> for &mut Params {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        self.known.extend(fields);
+        self.fields.extend(fields);
         visitor.visit_map(self)
     }
 
+    /// Reached for `()`, which stands for a struct without parameters.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
         visitor.visit_unit()
     }
@@ -76,6 +86,7 @@ impl<'de> Deserializer<'de> for &mut Params {
     }
 }
 
+/// Yields each field of the current struct that has a parameter.
 impl<'de> MapAccess<'de> for Params {
     type Error = Fault;
 
@@ -83,8 +94,8 @@ impl<'de> MapAccess<'de> for Params {
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, Fault> {
-        while let Some(&name) = self.known.get(self.passed) {
-            self.passed += 1;
+        while let Some(&name) = self.fields.get(self.next_field) {
+            self.next_field += 1;
             if self.pairs.iter().any(|(key, _)| key == name) {
                 return seed.deserialize(StrDeserializer::new(name)).map(Some);
             }
@@ -93,22 +104,21 @@ impl<'de> MapAccess<'de> for Params {
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Fault> {
-        let name = self.known[self.passed - 1];
+        let name = self.fields[self.next_field - 1];
         let given = self.pairs.extract_if(.., |(key, _)| key == name);
         let values: Vec<String> = given.map(|(_, value)| value).collect();
         let text = values.join(",");
-        seed.deserialize(Text { text: &text, is_repeated: values.len() > 1 }).map_err(|fault| {
-            let fault = if let Fault::Mismatch(found, expected) = fault {
-                format!("has {found}; expected {expected}")
-            } else {
-                format!("is {}; {fault}", quote(&text))
-            };
-            Fault::custom(format!("`{name}` {fault}"))
+        let value = Text { text: &text, is_repeated: values.len() > 1 };
+        seed.deserialize(value).map_err(|fault| match fault {
+            Fault::Mismatch { found, expected } => {
+                Fault::custom(format!("`{name}` has the value {found}; expected {expected}"))
+            }
+            fault => Fault::custom(format!("`{name}` is {}; {fault}", quote(&text))),
         })
     }
 }
 
-/// A parameter's value. Those of a repeated one are joined by commas.
+/// A parameter's value. The values of a repeated parameter are joined by commas.
 #[derive(Clone, Copy)]
 struct Text<'a> {
     text: &'a str,
@@ -116,11 +126,13 @@ struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
+    /// Parses a single value. Only lists, which do not come through here, may be repeated.
     fn parse<T>(self, expected: &str, parse: impl Fn(&'a str) -> Option<T>) -> Result<T, Fault> {
         if self.is_repeated {
             return Err(Fault::custom("it is given twice; give it once"));
         }
-        parse(self.text).ok_or_else(|| Fault::Mismatch(quote(self.text), expected.into()))
+        parse(self.text)
+            .ok_or_else(|| Fault::Mismatch { found: quote(self.text), expected: expected.into() })
     }
 }
 
@@ -140,21 +152,22 @@ impl<'de> Deserializer<'de> for Text<'_> {
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor
-            .visit_bool(self.parse("true or false", |text| text.to_ascii_lowercase().parse().ok())?)
+        let boolean = |text: &str| text.to_ascii_lowercase().parse().ok();
+        visitor.visit_bool(self.parse("true or false", boolean)?)
     }
 
     fn deserialize_u32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_u32(self.parse("a whole number from 0", |text| text.parse().ok())?)
+        visitor.visit_u32(self.parse("a non-negative integer", |text| text.parse().ok())?)
     }
 
     fn deserialize_u64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_u64(self.parse("a whole number from 0", |text| text.parse().ok())?)
+        visitor.visit_u64(self.parse("a non-negative integer", |text| text.parse().ok())?)
     }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        let number = |text: &str| text.parse().ok().filter(|it: &f64| it.is_finite() && *it >= 0.0);
-        visitor.visit_f64(self.parse("a finite number from 0", number)?)
+        let number =
+            |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0);
+        visitor.visit_f64(self.parse("a finite, non-negative number", number)?)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {

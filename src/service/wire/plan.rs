@@ -1,4 +1,4 @@
-//! Which policies to compare, and at which α.
+//! How a request chooses the policies to compare, and the values of α.
 
 use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
@@ -15,16 +15,16 @@ use crate::tree::Builder;
 pub(crate) struct PolicySpec {
     #[schema(value_type = SimulationPolicy)]
     pub policy: PolicyKind,
-    /// The name of its rows; if absent, the policy's name with its options.
+    /// The name of this entry in the results. Defaults to the policy's name followed by its options.
     pub label: Option<String>,
-    /// For `abst`: what every key counts before its first request; 1 if absent.
+    /// For `abst`: the count that every key starts with (additive smoothing). Defaults to 1.
     #[schema(minimum = 0)]
     pub smoothing: Option<f64>,
-    /// For `abst`: count only this many last requests.
+    /// For `abst`: count only this many of the most recent requests. By default all count.
     #[serde(default, deserialize_with = "whole_numbers::optional")]
     #[schema(minimum = 1)]
     pub window: Option<u64>,
-    /// For `abst`: how its trees are built; `sfe` if absent.
+    /// For `abst`: the algorithm that builds its trees. Defaults to `sfe`.
     #[schema(nullable = false)]
     pub builder: Option<Builder>,
 }
@@ -36,24 +36,24 @@ impl PolicySpec {
     }
 }
 
-/// A plan from a query or a command line, where policies are names.
+/// The policies and values of α in a query or on a command line, where a policy is just a name.
 #[derive(Default, Deserialize, IntoParams)]
 #[serde(default)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct PlanOptions {
-    /// Costs of a reconfiguration, separated by commas; 2, 16 and 256 if absent.
+    /// The costs α of a reconfiguration to try, separated by commas. Defaults to 2, 16 and 256.
     #[param(explode = false, style = Form)]
     pub alphas: Option<Vec<f64>>,
-    /// Policies, separated by commas; `abst`, `cost_aware`, `splay` and `balanced` if absent. `all`
-    /// is every policy but `move_to_root`.
+    /// The policies to compare, separated by commas. `all` stands for every policy except
+    /// `move_to_root`. Defaults to `abst`, `cost_aware`, `splay` and `balanced`.
     #[param(explode = false, style = Form)]
     pub policies: Option<Vec<PolicyChoice>>,
-    /// For `abst`: what every key counts before its first request; 1 if absent.
+    /// For `abst`: the count that every key starts with (additive smoothing). Defaults to 1.
     #[param(minimum = 0)]
     pub smoothing: Option<f64>,
-    /// For `abst`: count only this many last requests.
+    /// For `abst`: count only this many of the most recent requests. By default all count.
     #[param(minimum = 1)]
     pub window: Option<u64>,
-    /// For `abst`: how its trees are built; `sfe` if absent.
+    /// For `abst`: the algorithm that builds its trees. Defaults to `sfe`.
     pub builder: Option<Builder>,
 }

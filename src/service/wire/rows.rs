@@ -2,14 +2,14 @@
 
 use serde::{Serialize, Serializer};
 
-/// An array whose items are made while it is written, so they are never all in memory.
+/// A lazy array. Its items are computed during serialisation, so they are never all in memory.
 pub(crate) struct Rows<'a, T> {
     len: usize,
     row: Box<dyn Fn(usize) -> Option<T> + 'a>,
 }
 
 impl<'a, T> Rows<'a, T> {
-    /// The items that `row` gives for `0..len`.
+    /// The items `row(0)` to `row(len - 1)`, skipping each `None`.
     pub fn new(len: usize, row: impl Fn(usize) -> Option<T> + 'a) -> Self {
         Self { len, row: Box::new(row) }
     }
@@ -21,11 +21,16 @@ impl<T: Serialize> Serialize for Rows<'_, T> {
     }
 }
 
-/// Writes depths as an array of numbers. They are most of a batch's reply, and nearly always
-/// small, so they go as bytes, which the server has a fast way for.
-pub(crate) fn depths<S: Serializer>(depths: &[u32], to: S) -> Result<S::Ok, S::Error> {
-    if depths.iter().fold(0, |bits, depth| bits | depth) > u8::MAX.into() {
-        return to.collect_seq(depths);
+/// Serialises depths as an array of numbers.
+///
+/// Depths are most of a batch's reply, and nearly always below 256. In that case they are passed
+/// as bytes, which the server's JSON formatter (`http/reply.rs`) writes from a lookup table.
+pub(crate) fn depths<S: Serializer>(depths: &[u32], serializer: S) -> Result<S::Ok, S::Error> {
+    // Unlike a search that stops early, this loop vectorises.
+    let all_bits = depths.iter().fold(0, |bits, depth| bits | depth);
+    if all_bits > u8::MAX.into() {
+        return serializer.collect_seq(depths);
     }
-    to.serialize_bytes(&depths.iter().map(|&depth| depth as u8).collect::<Vec<_>>())
+    let bytes: Vec<u8> = depths.iter().map(|&depth| depth as u8).collect();
+    serializer.serialize_bytes(&bytes)
 }

@@ -1,4 +1,4 @@
-//! A simulation: what it is asked for with, and the reply.
+//! The request for a simulation, and the reply.
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -11,7 +11,7 @@ use crate::policy::{PolicyKind, Totals};
 use crate::service::draw::{Sweep, SweepLine, SweepPoint};
 use crate::service::input::ReadReport;
 
-/// A trace and the policies to run on it. Give `requests` or `workload`.
+/// A trace and the policies to run on it. Give either `requests` or `workload`.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(example = json!({"workload": {"kind": "phases", "n": 1000, "requests": 20000, "seed": 1}, "alphas": [16, 256]}))]
@@ -22,12 +22,12 @@ pub(crate) struct SimulationRequest {
     /// A generated trace, in place of `requests`.
     #[schema(nullable = false)]
     pub workload: Option<WorkloadRequest>,
-    /// The tree's keys, in any order; the distinct requests if absent.
+    /// The tree's keys, in any order. Defaults to the distinct keys in `requests`.
     #[schema(value_type = Option<Vec<Key>>)]
     pub keys: Option<KeyList>,
-    /// Up to 64 costs of a reconfiguration; 2, 16 and 256 if absent.
+    /// The costs α of a reconfiguration to try, at most 64. Defaults to 2, 16 and 256.
     pub alphas: Option<Vec<f64>>,
-    /// Up to 32 policies; `abst`, `cost_aware`, `splay` and `balanced` if absent.
+    /// The policies to compare, at most 32. Defaults to `abst`, `cost_aware`, `splay` and `balanced`.
     pub policies: Option<Vec<PolicySpec>>,
 }
 
@@ -35,7 +35,7 @@ pub(crate) struct SimulationRequest {
 #[serde(default)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct PlotOptions {
-    /// `svg` if absent; `text` is a table of the same ratios.
+    /// `svg` gives a plot, and `text` a table of the same ratios. Defaults to `svg`.
     #[param(inline, required = false)]
     pub format: PlotFormat,
 }
@@ -48,31 +48,34 @@ pub(crate) enum PlotFormat {
     Text,
 }
 
-/// How policies fared on one trace.
+/// What each policy cost on one trace.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct SimulationReply {
     /// The number of keys.
     pub n: usize,
     /// The number of requests, m.
     pub requests: usize,
-    /// The entropy H of the requests, in bits a request.
+    /// The entropy H of the requests, in bits per request.
     pub entropy: f64,
-    /// The sum over requests of 1 + log2 w, where w counts the distinct keys since that key's
-    /// last request, itself included, and is n for its first.
+    /// A yardstick for how much locality the trace has. It is not a lower bound: a policy may cost
+    /// less. It is the sum over all requests of 1 + log2 w, where w is the number of distinct keys
+    /// requested since the previous request for the same key, including that key. For a key's first
+    /// request, w is n.
     pub working_set_bound: f64,
-    /// What the best static tree in hindsight pays.
+    /// The cost of the trace on the best static tree, chosen with knowledge of the whole trace.
     pub static_cost: u64,
-    /// False past the `optimal` builder's limit, where `static_cost` is `near_optimal`'s.
+    /// False if the trace has too many keys for the `optimal` builder. `static_cost` is then the
+    /// cost of the `near_optimal` tree.
     pub static_cost_exact: bool,
     /// The best static tree's cumulative cost, at the points of `curve_requests`.
     pub static_curve: Vec<u64>,
     /// The number of requests served at each point of a curve.
     pub curve_requests: Vec<usize>,
-    /// One row per policy and α, in the order asked for.
+    /// One row per policy and α, in the order of the request.
     pub results: Vec<SimulationResult>,
-    /// The cheapest policy at each α; of equals, the first.
+    /// The cheapest policy at each α. In a tie, the one listed first.
     pub best: Vec<Winner>,
-    /// From a file: how it was read.
+    /// How the file was read. Only `/file` routes return it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub input: Option<ReadReport>,
@@ -81,7 +84,7 @@ pub(crate) struct SimulationReply {
     pub alpha_count: usize,
 }
 
-/// One policy at one α.
+/// The cost of one policy at one α.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct SimulationResult {
     /// The policy's label.
@@ -91,15 +94,16 @@ pub(crate) struct SimulationResult {
     /// The cost of a reconfiguration.
     pub alpha: f64,
     pub totals: Totals,
-    /// The total cost over `static_cost`.
+    /// The total cost divided by `static_cost`.
     pub ratio: f64,
-    /// The cumulative cost at up to 200 points; the last is the total cost.
+    /// The cumulative cost at the points of `curve_requests`, at most 200. The last is the total cost.
     pub curve: Vec<f64>,
 }
 
 /// The cheapest policy at one α.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct Winner {
+    /// The cost of a reconfiguration.
     pub alpha: f64,
     /// The policy's label.
     pub label: String,

@@ -1,4 +1,4 @@
-//! A tree on the wire.
+//! A tree as it appears in replies.
 
 use std::rc::Rc;
 
@@ -12,18 +12,21 @@ use crate::limits::Limit;
 use crate::service::keys::KeySet;
 use crate::tree::{Links, Tree};
 
-/// JSON readers fail on much deeper nesting.
-const NESTED_HEIGHT: Limit =
-    Limit { max: 100, what: "levels for `nested`", advice: "leave it out and follow `nodes`" };
+/// Many JSON parsers limit nesting. `serde_json`, for one, stops at 128 levels.
+const NESTED_HEIGHT: Limit = Limit {
+    max: 100,
+    what: "levels in a `nested` tree",
+    advice: "leave out `nested`, and follow `left` and `right` in `nodes`",
+};
 
 #[derive(Clone, Copy, Default, Deserialize, IntoParams)]
 #[serde(default)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct TreeOptions {
-    /// Adds the tree's two matchings, one per optical switch.
+    /// Also return the tree's links as two matchings, one per optical switch.
     #[param(required = false)]
     pub matchings: bool,
-    /// Adds the tree as nested objects, up to height 100.
+    /// Also return the tree as nested objects. The tree's height must be at most 100.
     #[param(required = false)]
     pub nested: bool,
 }
@@ -37,26 +40,26 @@ pub(crate) struct TreeOptions {
 pub(crate) struct TreeView<'a> {
     /// The key at depth 1.
     root: Key<'a>,
-    /// The greatest depth.
+    /// The depth of the deepest key.
     height: u32,
     /// The nodes in key order.
     #[schema(value_type = Vec<Node>)]
     nodes: Rows<'a, Node<'a>>,
-    /// With `?matchings=true`.
+    /// Only with `?matchings=true`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     matchings: Option<Matchings<'a>>,
-    /// With `?nested=true`.
+    /// Only with `?nested=true`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     nested: Option<NestedNode<'a>>,
 }
 
-/// A key in a tree. `left` and `right` are absent where there is no child.
+/// A key in a tree. `left` and `right` are the keys of its children, and absent where there is none.
 #[derive(Serialize, ToSchema)]
 struct Node<'a> {
     key: Key<'a>,
-    /// The root's is 1.
+    /// The number of keys on the path from the root to this key. The root has depth 1.
     depth: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
@@ -69,10 +72,10 @@ struct Node<'a> {
 /// A tree's links as two matchings, one per optical switch.
 #[derive(Serialize, ToSchema)]
 struct Matchings<'a> {
-    /// The links to left children, in order of parent.
+    /// The links to left children, sorted by parent.
     #[schema(value_type = Vec<Link>)]
     left: Rows<'a, Link<'a>>,
-    /// The links to right children, in order of parent.
+    /// The links to right children, sorted by parent.
     #[schema(value_type = Vec<Link>)]
     right: Rows<'a, Link<'a>>,
 }
@@ -97,6 +100,7 @@ struct NestedNode<'a> {
 }
 
 impl TreeOptions {
+    /// Fails if `nested` is asked for and the tree is too tall for it.
     pub(crate) fn view<'a>(self, tree: &'a Tree, keys: &'a KeySet) -> Result<TreeView<'a>> {
         if self.nested {
             NESTED_HEIGHT.check(tree.height() as usize)?;
@@ -104,30 +108,45 @@ impl TreeOptions {
         Ok(self.view_what_fits(tree, keys))
     }
 
-    /// For a call that has changed a session, and so can no longer be refused.
+    /// Like [`Self::view`], but leaves out `nested` instead of failing. This is for a call that has
+    /// already changed a session, and so must not end in an error.
     pub(crate) fn view_what_fits<'a>(self, tree: &'a Tree, keys: &'a KeySet) -> TreeView<'a> {
-        let (links, height) = (Rc::new(tree.links()), tree.height());
-        let matching = |child: fn(&Links, Rank) -> Option<Rank>| {
-            let links = links.clone();
-            Rows::new(keys.len(), move |rank| {
-                let child = keys.key(child(&links, rank as Rank)?);
-                Some(Link { parent: keys.key(rank as Rank), child })
-            })
-        };
-        let nests = self.nested && height as usize <= NESTED_HEIGHT.max;
-        TreeView {
-            root: keys.key(links.root()),
-            height,
-            matchings: (self.matchings)
-                .then(|| Matchings { left: matching(Links::left), right: matching(Links::right) }),
-            nested: nests.then(|| nest(links.root(), &links, keys)),
-            nodes: Rows::new(keys.len(), move |at| {
-                let (rank, key) = (at as Rank, |rank| keys.key(rank));
-                let (left, right) = (links.left(rank).map(key), links.right(rank).map(key));
-                Some(Node { key: key(rank), depth: tree.depths()[at], left, right })
-            }),
-        }
+        let links = Rc::new(tree.links());
+        let height = tree.height();
+        let matchings = self.matchings.then(|| Matchings {
+            left: matching(links.clone(), Links::left, keys),
+            right: matching(links.clone(), Links::right, keys),
+        });
+        let can_nest = height as usize <= NESTED_HEIGHT.max;
+        let nested = (self.nested && can_nest).then(|| nest(links.root(), &links, keys));
+        let root = keys.key(links.root());
+        TreeView { root, height, nodes: nodes(tree, links, keys), matchings, nested }
     }
+}
+
+fn nodes<'a>(tree: &'a Tree, links: Rc<Links>, keys: &'a KeySet) -> Rows<'a, Node<'a>> {
+    Rows::new(keys.len(), move |index| {
+        let rank = index as Rank;
+        Some(Node {
+            key: keys.key(rank),
+            depth: tree.depths()[index],
+            left: links.left(rank).map(|child| keys.key(child)),
+            right: links.right(rank).map(|child| keys.key(child)),
+        })
+    })
+}
+
+/// The links from each node to its child on one side, where it has one.
+fn matching(
+    links: Rc<Links>,
+    child_of: fn(&Links, Rank) -> Option<Rank>,
+    keys: &KeySet,
+) -> Rows<'_, Link<'_>> {
+    Rows::new(keys.len(), move |index| {
+        let parent = index as Rank;
+        let child = child_of(&links, parent)?;
+        Some(Link { parent: keys.key(parent), child: keys.key(child) })
+    })
 }
 
 fn nest<'a>(rank: Rank, links: &Links, keys: &'a KeySet) -> NestedNode<'a> {

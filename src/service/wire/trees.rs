@@ -1,4 +1,4 @@
-//! A search tree: what it is asked for with, and the reply.
+//! The request for a search tree, and the reply.
 
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -10,24 +10,27 @@ use crate::service::input::ReadReport;
 use crate::tree::Builder;
 use crate::weights::Weight;
 
-/// A distribution or a code. Give `weights` or `codewords`.
+/// What to build a tree from. Give either `weights` or `codewords`.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(example = json!({"weights": [0.1, 0.2, 0.4, 0.2, 0.1]}))]
 pub(crate) struct TreeRequest {
-    /// Numbers from 0 with a positive sum, such as counts or probabilities.
+    /// One non-negative number per key, such as a count or a probability. At least one must be
+    /// positive.
     #[schema(value_type = Option<Vec<f64>>)]
     pub weights: Option<Vec<Weight>>,
-    /// For searches that miss: n + 1 weights on the same scale, in key order, from the gap before
-    /// the smallest key to the gap after the largest. With them, `weights` may be all zero.
+    /// The weights of searches that find no key: n + 1 numbers on the scale of `weights`, in key
+    /// order, from the gap before the smallest key to the gap after the largest. If they are given,
+    /// `weights` may be all zero.
     #[schema(value_type = Option<Vec<f64>>)]
     pub gap_weights: Option<Vec<Weight>>,
-    /// A prefix-free code that rises with the keys, as strings of bits; null for a key without one.
+    /// One string of bits per key, or null for a key without a codeword. The code must be
+    /// prefix-free, and its codewords must sort in the same order as their keys.
     pub codewords: Option<Vec<Option<String>>>,
-    /// One key per weight or codeword, in any order; 1..n if absent.
+    /// One key per weight or codeword, in any order. Defaults to 1 to n.
     #[schema(value_type = Option<Vec<Key>>)]
     pub keys: Option<KeyList>,
-    /// For `weights`; `sfe` if absent.
+    /// The algorithm that builds the tree from `weights`. Defaults to `sfe`.
     #[schema(nullable = false)]
     pub builder: Option<Builder>,
 }
@@ -36,39 +39,40 @@ pub(crate) struct TreeRequest {
 #[serde(default)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct BuilderOption {
-    /// How the tree is made; `sfe` if absent.
+    /// The algorithm that builds the tree. Defaults to `sfe`.
     #[param(required = false)]
     pub builder: Builder,
 }
 
-/// A tree. From codewords, `tree` is the only field.
+/// A tree and its cost. For a tree built from codewords, `tree` is the only field.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct TreeReply<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub builder: Option<Builder>,
-    /// False if the weights spanned so many digits that they were rounded.
+    /// False if the weights had to be rounded, because they span too many digits.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub exact: Option<bool>,
-    /// The entropy H of the weights, those of gaps included, in bits.
+    /// The entropy H of the weights in bits, including any gap weights.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub entropy: Option<f64>,
-    /// The mean depth of a request. A miss ends one level below the last key compared.
+    /// The mean depth at which a search ends. A search that finds no key ends one level below the
+    /// last key that it compared.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub expected_depth: Option<f64>,
-    /// With gap weights, the mean number of keys compared.
+    /// The mean number of keys that a search compares. Only with gap weights.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub expected_comparisons: Option<f64>,
-    /// With gap weights, the depth of each gap, in key order.
+    /// The depth of each gap, in key order. Only with gap weights.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub gap_depths: Option<Vec<u32>>,
     pub tree: TreeView<'a>,
-    /// From a file: how it was read.
+    /// How the file was read. Only `/file` routes return it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub input: Option<&'a ReadReport>,
@@ -78,9 +82,10 @@ pub(crate) struct TreeReply<'a> {
 #[serde(default)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct DrawOptions {
-    /// The kind of picture; `svg` if absent.
+    /// The format of the drawing. Defaults to `svg`.
     #[param(required = false)]
     pub format: Format,
-    /// Deeper parts are folded into markers. If absent, a large tree is cut to stay legible.
+    /// The deepest level to draw. Each subtree below it is shown as a marker with its number of
+    /// keys. By default a small tree is drawn whole, and a large one is cut to stay legible.
     pub max_depth: Option<u32>,
 }

@@ -1,4 +1,4 @@
-//! From posted keys and weights to types that cannot be wrong.
+//! Converts the `keys` and `weights` of a request to validated types, in key order.
 
 use crate::error::{Cause, Error, Result};
 use crate::keys::KeyList;
@@ -11,7 +11,7 @@ use crate::weights::{Demand, GapWeights, Weight, Weights};
 pub(crate) struct Weighted<W = Demand> {
     pub keys: KeySet,
     pub weights: W,
-    /// What was detected, if they came from a file.
+    /// How the file was read, if they came from one.
     pub input: Option<ReadReport>,
 }
 
@@ -22,7 +22,7 @@ impl From<Distribution> for Weighted {
 }
 
 impl Weighted {
-    /// `weights` pair with `keys` by position, while `gaps` are in key order.
+    /// `weights[i]` belongs to `keys[i]`, and the keys may be in any order. `gaps` are in key order.
     pub fn new(
         keys: Option<&KeyList>,
         weights: &[Weight],
@@ -39,13 +39,16 @@ impl Weighted {
         Ok(Self { keys, weights, input: None })
     }
 
-    /// For a code, which has no word for a miss.
+    /// Fails if there are gap weights, which a code cannot use: it has no codeword for a gap.
     pub fn without_gaps(self) -> Result<Weighted<Weights>> {
         Ok(Weighted { keys: self.keys, weights: self.weights.into_keys()?, input: self.input })
     }
 }
 
-/// The keys that go with the `len` entries of `field`; without a list, they are 1..=len.
+/// Validates and sorts the keys that go with the array `field`, which has `len` entries.
+///
+/// The [`Order`] puts that array into key order. Without `keys`, the keys are 1 to `len`, and the
+/// array is in order already.
 pub(crate) fn keys_beside(
     keys: Option<&KeyList>,
     field: &str,
@@ -63,13 +66,13 @@ pub(crate) fn keys_beside(
     }
 }
 
-/// The error for two fields of which exactly one must be given.
-pub(crate) fn one_of(first: &str, second: &str, both: bool) -> Error {
-    let (cause, fault, field) = if both {
-        (Cause::InvalidField, "both", second)
+/// The error for two fields of which exactly one must be given, when both or neither were.
+pub(crate) fn one_of(first: &str, second: &str, both_given: bool) -> Error {
+    if both_given {
+        let detail = format!("the body has both `{first}` and `{second}`; give only one of them");
+        Error::new(Cause::InvalidField, detail).at(format!("/{second}"))
     } else {
-        (Cause::MissingField, "neither", first)
-    };
-    let detail = format!("the body has {fault} of `{first}` and `{second}`; give exactly one");
-    Error::new(cause, detail).at(format!("/{field}"))
+        let detail = format!("the body has neither `{first}` nor `{second}`; give one of them");
+        Error::new(Cause::MissingField, detail).at(format!("/{first}"))
+    }
 }

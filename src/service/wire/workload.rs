@@ -1,4 +1,4 @@
-//! A workload as it is asked for.
+//! The request for a generated trace.
 
 use std::fmt;
 
@@ -7,8 +7,9 @@ use utoipa::ToSchema;
 
 use super::whole_numbers;
 
-/// The shape of a workload: `uniform`; `zipf`, over shuffled keys; `phases`, a hot set that
-/// moves; `bursts`, random keys several times in a row; `sequential`, 1 to n over and over.
+/// How requests are drawn. `uniform`: all keys are equally likely. `zipf`: by Zipf's law, over the
+/// keys in shuffled order. `phases`: mostly from a small hot set, which changes from time to time.
+/// `bursts`: a random key, several times in a row. `sequential`: 1 to n, over and over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[schema(as = WorkloadKind)]
@@ -40,25 +41,25 @@ pub(crate) struct WorkloadRequest {
     #[schema(minimum = 1, example = 20_000)]
     #[serde(deserialize_with = "whole_numbers::one")]
     pub requests: usize,
-    /// The random seed; 0 if absent.
+    /// The random seed. Defaults to 0.
     #[serde(default, deserialize_with = "whole_numbers::optional")]
     pub seed: Option<u64>,
-    /// For `zipf`: the k-th most popular key has weight k^-exponent; 1 if absent.
+    /// For `zipf`: the k-th most popular key has weight k^-exponent. Defaults to 1.
     #[schema(minimum = 0)]
     pub exponent: Option<f64>,
-    /// For `phases`: the size of the hot set; 10 if absent, or n if that is less.
+    /// For `phases`: the number of keys in the hot set. Defaults to 10, or to n if that is less.
     #[schema(minimum = 1)]
     #[serde(default, deserialize_with = "whole_numbers::optional")]
     pub hot_keys: Option<usize>,
-    /// For `phases`: the share of requests drawn from the hot set; 0.9 if absent. The rest are
-    /// drawn from all keys.
+    /// For `phases`: the fraction of requests drawn from the hot set. The rest are drawn from all
+    /// keys. Defaults to 0.9.
     #[schema(minimum = 0, maximum = 1)]
     pub hot_share: Option<f64>,
-    /// For `phases`: the requests after which the hot set moves; 5,000 if absent.
+    /// For `phases`: the number of requests after which the hot set changes. Defaults to 5,000.
     #[schema(minimum = 1)]
     #[serde(default, deserialize_with = "whole_numbers::optional")]
     pub phase_length: Option<usize>,
-    /// For `bursts`: the requests in a row for one key; 16 if absent.
+    /// For `bursts`: the number of consecutive requests for one key. Defaults to 16.
     #[schema(minimum = 1)]
     #[serde(default, deserialize_with = "whole_numbers::optional")]
     pub burst_length: Option<usize>,
