@@ -1,4 +1,4 @@
-//! A request's body, read within its limits of size, time and memory.
+//! Reads a request's body, within limits on its size, its transfer time and the server's memory.
 
 use std::io::Read;
 use std::time::Duration;
@@ -16,32 +16,43 @@ use crate::error::{Cause, Error, Result, quote};
 use crate::service::budget::Lease;
 use crate::service::work;
 
-/// Bodies and replies up to this size count against no budget, so that large ones never crowd
-/// them out. The limit on connections bounds them.
+/// Bodies and replies up to this size are not charged to the memory budget, so that small calls
+/// still succeed when large ones have used it up. The limit on connections bounds their total.
 pub(super) const FREE_BYTES: usize = 16 << 10;
 
-/// Each this many bytes earn a body another second, so a slow link can send a large one.
-const BYTES_PER_SECOND: u64 = 64 << 10;
+/// A small body is charged after all if it will expand to more than this, as a compressed file can.
+const FREE_EXPANDED_BYTES: usize = 1 << 20;
 
-/// No gzip stream grows by more than this.
-const MOST_GZIP_RATIO: usize = 1032;
+/// The deadline for a whole body grows by 1 s for each this many bytes received. A slow link can
+/// then send a large body, but a client cannot hold a connection by trickling bytes.
+const MIN_BYTES_PER_SECOND: u64 = 64 << 10;
 
+/// The highest compression ratio that DEFLATE can reach.
+const MAX_GZIP_RATIO: usize = 1032;
+
+/// How much is decompressed between two checks of the limits.
+const INFLATE_CHUNK_BYTES: usize = 64 << 10;
+
+/// A complete body, with any `Content-Encoding` removed.
 pub(super) struct Body {
     pub bytes: Vec<u8>,
+    /// `None` while the body is small enough to be free.
     memory: Option<Lease>,
 }
 
 impl Body {
-    /// Counts `bytes` against the budget: the body, and what it is about to be turned into.
+    /// Raises this call's charge to the memory budget to `bytes`, which should cover both the body
+    /// and whatever it is about to be parsed into.
     pub fn reserve(&mut self, bytes: usize, app: &Service) -> Result<()> {
-        if self.bytes.len().max(bytes / 64) <= FREE_BYTES {
+        if self.bytes.len() <= FREE_BYTES && bytes <= FREE_EXPANDED_BYTES {
             return Ok(());
         }
         let bytes = app.transit.share(bytes);
-        self.memory.get_or_insert_with(|| app.transit.overdraw(0)).grow_to(bytes)
+        let lease = self.memory.get_or_insert_with(|| app.transit.overdraw(0));
+        lease.grow_to(bytes)
     }
 
-    /// Frees the bytes. What was made of them goes on counting, as long as the lease lives.
+    /// Frees the bytes but keeps the charge, which now stands for what was parsed from them.
     pub fn into_lease(self) -> Option<Lease> {
         self.memory
     }
@@ -49,38 +60,40 @@ impl Body {
     fn append(&mut self, data: &[u8], app: &Service) -> Result<()> {
         let len = self.bytes.len() + data.len();
         if len > app.max_body {
-            return Err(too_large(&format!("{len} bytes or more"), app));
+            return Err(too_large(&format!("at least {len} bytes"), app));
         }
         self.bytes.extend_from_slice(data);
         self.reserve(len, app)
     }
 
     async fn receive(mut frames: axum::body::Body, app: &Service) -> Result<Self> {
-        let (start, mut body) = (Instant::now(), Self { bytes: Vec::new(), memory: None });
-        let mut last = start;
+        let mut body = Self { bytes: Vec::new(), memory: None };
+        let start = Instant::now();
+        let mut last_frame = start;
         loop {
-            let earned = Duration::from_secs(body.bytes.len() as u64 / BYTES_PER_SECOND);
-            match timeout_at(last.min(start + earned) + app.body_timeout, frames.frame()).await {
-                Ok(Some(Ok(frame))) => {
-                    body.append(frame.data_ref().map_or(&[], |data| data), app)?;
-                }
-                Ok(Some(Err(error))) => return Err(broken(&error)),
-                Ok(None) => return Ok(body),
-                Err(_) => return Err(too_slow(app)),
+            let extension = Duration::from_secs(body.bytes.len() as u64 / MIN_BYTES_PER_SECOND);
+            let total_deadline = start + app.body_timeout + extension;
+            let stall_deadline = last_frame + app.body_timeout;
+            let next = timeout_at(total_deadline.min(stall_deadline), frames.frame()).await;
+            let Some(frame) = next.map_err(|_| too_slow(app))? else { return Ok(body) };
+            let frame = frame.map_err(|error| unreadable(&error))?;
+            if let Some(data) = frame.data_ref() {
+                body.append(data, app)?;
             }
-            last = Instant::now();
+            last_frame = Instant::now();
         }
     }
 
-    /// Not left to tower-http, which stops without a word after the first of several gzip members,
-    /// and would inflate on the runtime's threads.
+    /// Decompresses a gzip body. tower-http could do this, but it silently stops after the first
+    /// member of a multi-member gzip stream, and it would block the async runtime's threads.
     fn inflate(mut self, app: &Service) -> Result<Self> {
-        let packed = std::mem::take(&mut self.bytes);
-        let (mut gzip, mut buffer) = (MultiGzDecoder::new(&packed[..]), vec![0; 64 << 10]);
+        let compressed = std::mem::take(&mut self.bytes);
+        let mut decoder = MultiGzDecoder::new(&compressed[..]);
+        let mut chunk = vec![0; INFLATE_CHUNK_BYTES];
         loop {
-            match gzip.read(&mut buffer).map_err(|error| broken(&error))? {
+            match decoder.read(&mut chunk).map_err(|error| unreadable(&error))? {
                 0 => return Ok(self),
-                read => self.append(&buffer[..read], app)?,
+                len => self.append(&chunk[..len], app)?,
             }
         }
     }
@@ -91,8 +104,9 @@ impl FromRequest<App> for Body {
 
     async fn from_request(request: Request, app: &App) -> Result<Self> {
         let is_gzip = is_gzip(request.headers())?;
-        if let Some(length) =
-            request.body().size_hint().exact().filter(|&len| len > app.max_body as u64)
+        // With a `Content-Length`, an oversized body can be refused before it is sent.
+        if let Some(length) = request.body().size_hint().exact()
+            && length > app.max_body as u64
         {
             return Err(too_large(&format!("{length} bytes"), app));
         }
@@ -100,8 +114,8 @@ impl FromRequest<App> for Body {
         if !is_gzip {
             return Ok(body);
         }
-        let most = (MOST_GZIP_RATIO * body.bytes.len()).min(app.max_body);
-        app.compute.run(work::inflate(most), || body.inflate(app)).await
+        let max_inflated = (MAX_GZIP_RATIO * body.bytes.len()).min(app.max_body);
+        app.compute.run(work::inflate(max_inflated), || body.inflate(app)).await
     }
 }
 
@@ -120,8 +134,8 @@ fn is_gzip(headers: &HeaderMap) -> Result<bool> {
 
 fn too_large(size: &str, app: &Service) -> Error {
     let detail = format!(
-        "the body has {size}, past the limit of {} before or after decompression; send less at \
-         once, or raise --max-body",
+        "the body has {size}, but the limit is {} bytes, both before and after decompression; \
+         send less in one call, or raise --max-body",
         app.max_body
     );
     Error::new(Cause::BodyTooLarge, detail)
@@ -130,13 +144,14 @@ fn too_large(size: &str, app: &Service) -> Error {
 fn too_slow(app: &Service) -> Error {
     let timeout = app.body_timeout;
     let detail = format!(
-        "the body did not arrive within {timeout:?}; send it faster, or raise --body-timeout"
+        "the body stalled or arrived too slowly, given a timeout of {timeout:?}; send it faster, \
+         or raise --body-timeout"
     );
     Error::new(Cause::BodyTimeout, detail)
 }
 
-fn broken(error: &dyn std::error::Error) -> Error {
+fn unreadable(error: &dyn std::error::Error) -> Error {
     let detail =
-        format!("the body cannot be read: {error}; check its length and its Content-Encoding");
+        format!("the body cannot be read: {error}; check its Content-Length and Content-Encoding");
     Error::new(Cause::InvalidBody, detail)
 }

@@ -1,4 +1,8 @@
-//! Who may call `/v1`: the bearer token, and the defences against pages on other sites.
+//! Access control for `/v1`. There are three checks:
+//!
+//! - `Origin`, against cross-site request forgery (CSRF) by a page on another site.
+//! - The bearer token, if the server has one.
+//! - `Host`, against DNS rebinding, if the server has no token.
 
 use std::net::IpAddr;
 
@@ -9,43 +13,52 @@ use tower_http::cors::{AllowHeaders, AllowOrigin, Any, CorsLayer};
 
 use crate::error::{Cause, Error, Result, quote};
 
-/// No stranger can register a name under these, and so none can point one at this server.
+/// Names under these suffixes cannot be registered in public DNS, so an attacker cannot use one
+/// for DNS rebinding.
 const PRIVATE_SUFFIXES: [&str; 4] = [".localhost", ".local", ".internal", ".svc"];
 
 pub(crate) struct Guard {
-    /// Hashes compare in constant time, whatever the length of a guess.
+    /// The token's hash. `blake3::Hash` compares in constant time, so timing reveals nothing.
     token: Option<blake3::Hash>,
+    /// From `--cors-origins`.
     origins: Vec<String>,
+    /// From `--allowed-hosts`, normalised.
     hosts: Vec<String>,
 }
 
 impl Guard {
-    /// In `origins` and `hosts`, `*` stands for all.
+    /// In `origins` and `hosts`, `*` allows any.
     pub fn new(token: Option<&str>, origins: &[String], hosts: &[String]) -> Self {
-        let tidy = |name: &String| name.trim().trim_end_matches('/').to_owned();
+        let trim = |name: &String| name.trim().trim_end_matches('/').to_owned();
         Self {
             token: token.map(|token| blake3::hash(token.as_bytes())),
-            origins: origins.iter().map(tidy).collect(),
-            hosts: hosts.iter().map(|host| plain_host(&tidy(host))).collect(),
+            origins: origins.iter().map(trim).collect(),
+            hosts: hosts.iter().map(|host| normalise_host(&trim(host))).collect(),
         }
     }
 
+    /// The CORS middleware, if any origins are allowed.
     pub(super) fn cors(&self) -> Option<CorsLayer> {
+        if self.origins.is_empty() {
+            return None;
+        }
         let origins = self.origins.clone();
-        let is_allowed =
-            move |origin: &HeaderValue, _: &_| lists(&origins, origin.to_str().unwrap_or_default());
+        let is_allowed = move |origin: &HeaderValue, _: &_| {
+            is_listed(&origins, origin.to_str().unwrap_or_default())
+        };
         let layer = CorsLayer::new()
             .allow_origin(AllowOrigin::predicate(is_allowed))
             .allow_methods(Any)
             .allow_headers(AllowHeaders::mirror_request())
             .expose_headers(Any);
-        (!self.origins.is_empty()).then_some(layer)
+        Some(layer)
     }
 
     pub(super) fn check(&self, headers: &HeaderMap) -> Result<()> {
         let header = |name: &str| headers.get(name).map(|value| value.to_str().unwrap_or_default());
         let host = header(HOST.as_str());
-        // A form on any site can post here without asking first, but its browser names the site.
+        // CORS alone is not enough: a form on any site can POST here without a preflight request.
+        // Its browser does send `Origin`, though.
         if let Some(origin) = header(ORIGIN.as_str()) {
             self.check_origin(origin, header("sec-fetch-site"), host.unwrap_or_default())?;
         }
@@ -55,43 +68,51 @@ impl Guard {
         }
     }
 
-    /// Browsers send `site` only over HTTPS and to localhost. Elsewhere `Host` must tell. If a
-    /// proxy has replaced it, the server's own page looks just like any other site's.
-    fn check_origin(&self, origin: &str, site: Option<&str>, host: &str) -> Result<()> {
-        let is_own = site.map_or_else(|| is_origin_of(origin, host), |site| site == "same-origin");
-        if is_own || lists(&self.origins, origin) {
+    /// Allows the server's own pages, and the listed origins.
+    ///
+    /// `Sec-Fetch-Site` says whether a page is our own, but browsers send it only over HTTPS and to
+    /// localhost. Otherwise `Origin` must match `Host`, which fails if a proxy has rewritten `Host`.
+    fn check_origin(&self, origin: &str, fetch_site: Option<&str>, host: &str) -> Result<()> {
+        let is_same_origin = match fetch_site {
+            Some(fetch_site) => fetch_site == "same-origin",
+            None => origin_matches_host(origin, host),
+        };
+        if is_same_origin || is_listed(&self.origins, origin) {
             return Ok(());
         }
         let refusal = format!(
-            "pages from {} may not call this server; list it in --cors-origins",
+            "pages from {} may not call this server; to allow them, add that origin to --cors-origins",
             quote(origin)
         );
-        let detail = match site {
+        let detail = match fetch_site {
             Some(_) => refusal,
             None => format!(
-                "{refusal}. If it is this server's own address behind a proxy, the proxy changed \
-                 Host to {}; have it pass Host on, in nginx with `proxy_set_header Host $http_host;`",
+                "{refusal}. If that is this server's own address behind a proxy, then the proxy \
+                 has changed the Host header to {}; make it forward the original, in nginx with \
+                 `proxy_set_header Host $http_host;`",
                 quote(host)
             ),
         };
         Err(Error::new(Cause::ForbiddenOrigin, detail))
     }
 
-    /// By DNS rebinding, a site can make its own name mean this server. It cannot know a token.
+    /// Allows private names, and the listed hosts.
+    ///
+    /// In DNS rebinding, an attacker points their own domain at this server, so that their page
+    /// counts as same-origin. `Host` then still holds their domain. A server with a token does not
+    /// need this check, since that page cannot know the token.
     fn check_host(&self, host: &str) -> Result<()> {
         let authority = host.parse::<Authority>().ok();
         let name = authority.as_ref().map_or(host, Authority::host);
-        let plain_name = plain_host(name);
-        // With its final dot, a single label is a public top-level domain.
-        let is_private = name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
-            || !name.contains('.')
-            || plain_name == "localhost"
-            || PRIVATE_SUFFIXES.iter().any(|suffix| plain_name.ends_with(suffix));
-        if is_private || lists(&self.hosts, &plain_name) || lists(&self.hosts, &plain_host(host)) {
+        // A host may be listed with or without its port.
+        if is_private_name(name)
+            || is_listed(&self.hosts, &normalise_host(name))
+            || is_listed(&self.hosts, &normalise_host(host))
+        {
             return Ok(());
         }
         let detail = format!(
-            "this server has no token, and does not answer to the name {}; list it in \
+            "the host name {} is not allowed on a server without a token; add it to \
              --allowed-hosts, or set --token",
             quote(name)
         );
@@ -99,29 +120,45 @@ impl Guard {
     }
 }
 
-/// DNS ignores case, and a final dot only says that the name is complete.
-fn plain_host(host: &str) -> String {
+/// Whether `name` is an IP address, or a name that an attacker cannot register.
+fn is_private_name(name: &str) -> bool {
+    let normalised = normalise_host(name);
+    let is_ip_address = name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
+    // Checked before normalising: `abst` is a local name, but `abst.` is a top-level domain.
+    let is_single_label = !name.contains('.');
+    is_ip_address
+        || is_single_label
+        || normalised == "localhost"
+        || PRIVATE_SUFFIXES.iter().any(|suffix| normalised.ends_with(suffix))
+}
+
+/// Lower-cases a host and drops its trailing dot: `Example.COM.:80` becomes `example.com:80`.
+fn normalise_host(host: &str) -> String {
     host.strip_suffix('.').unwrap_or(host).replacen(".:", ":", 1).to_ascii_lowercase()
 }
 
-/// An origin leaves out its scheme's usual port, which a proxy may spell out in `Host`.
-fn is_origin_of(origin: &str, host: &str) -> bool {
+/// An origin omits its scheme's default port, but a proxy may include that port in `Host`.
+fn origin_matches_host(origin: &str, host: &str) -> bool {
     let Some((scheme, authority)) = origin.split_once("://") else { return false };
-    let usual_port = if scheme == "https" { ":443" } else { ":80" };
-    authority.eq_ignore_ascii_case(host.strip_suffix(usual_port).unwrap_or(host))
+    let default_port = if scheme == "https" { ":443" } else { ":80" };
+    authority.eq_ignore_ascii_case(host.strip_suffix(default_port).unwrap_or(host))
         || authority.eq_ignore_ascii_case(host)
 }
 
-fn lists(names: &[String], name: &str) -> bool {
+fn is_listed(names: &[String], name: &str) -> bool {
     names.iter().any(|listed| listed == "*" || listed.eq_ignore_ascii_case(name))
 }
 
 fn check_token(authorization: Option<&str>, token: blake3::Hash) -> Result<()> {
-    let given = authorization.and_then(|value| value.split_once(' '));
-    let fault = match given.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
-        Some((_, given)) if blake3::hash(given.trim().as_bytes()) == token => return Ok(()),
+    let reason = match authorization.and_then(bearer_token) {
+        Some(given) if blake3::hash(given.as_bytes()) == token => return Ok(()),
         Some(_) => "the token is wrong",
         None => "this server needs a token",
     };
-    Err(Error::new(Cause::Unauthorized, format!("{fault}; send `Authorization: Bearer <token>`")))
+    Err(Error::new(Cause::Unauthorized, format!("{reason}; send `Authorization: Bearer <token>`")))
+}
+
+fn bearer_token(authorization: &str) -> Option<&str> {
+    let (scheme, token) = authorization.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
 }

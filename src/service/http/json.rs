@@ -1,4 +1,5 @@
-//! The one JSON extractor. It ignores `Content-Type`, and its errors point at the field.
+//! The extractor for JSON bodies. Unlike axum's, it ignores `Content-Type`, charges the memory
+//! budget, and reports the field at fault.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -17,29 +18,32 @@ use crate::service::budget::Lease;
 use crate::service::wire::json::read_with_pointer;
 use crate::service::work;
 
-/// A smaller body is parsed first and measured afterwards.
-const MEASURED_BYTES: usize = 1 << 20;
+/// A larger body has the lengths of its arrays checked before it is parsed. A smaller one cannot
+/// take much memory, so the ordinary validation after parsing is early enough.
+const PRECHECK_BYTES: usize = 1 << 20;
 
 /// The body of a JSON route.
 pub(super) trait JsonBody: DeserializeOwned + Send {
-    /// The memory that an item of its arrays takes while the call waits or runs.
+    /// The estimated memory for each array item, for as long as the call waits or runs.
     const ITEM_BYTES: usize = 32;
 
-    /// The arrays that have a limit, by path, such as `keys` or `state/recent`.
+    /// The limits on the lengths of its arrays, each with a path such as `keys` or `state/recent`.
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)>;
 
-    /// Reads the body faster than serde would, if it has a form for which there is a way.
+    /// An optional fast path for a common form of the body. `None` falls back to `serde_json`.
     fn shortcut(_json: &[u8]) -> Option<Self> {
         None
     }
 
-    /// A better cause than the parser's for a body that it refused, if there is one.
+    /// Called for well-formed JSON that failed to deserialise. An error returned here replaces the
+    /// generic one, which is used after `Ok`.
     fn explain(_json: &[u8]) -> Result<()> {
         Ok(())
     }
 }
 
-/// A parsed body, and the lease on its memory.
+/// A parsed body, and its charge to the memory budget. A handler must bind the second field to a
+/// name such as `_memory`, so that the charge lasts until the handler returns.
 pub(super) struct Json<T>(pub T, pub Option<Lease>);
 
 impl<T: JsonBody> FromRequest<App> for Json<T> {
@@ -49,8 +53,10 @@ impl<T: JsonBody> FromRequest<App> for Json<T> {
         let mut body = Body::from_request(request, app).await?;
         let work = work::parse_json(body.bytes.len());
         let read = || {
-            body.reserve(body.bytes.len() + T::ITEM_BYTES * most_items(&body.bytes), app)?;
-            Ok(Self(parse(&body.bytes, app.limits)?, body.into_lease()))
+            let parsed_bytes = T::ITEM_BYTES * max_items(&body.bytes);
+            body.reserve(body.bytes.len() + parsed_bytes, app)?;
+            let value = parse(&body.bytes, app.limits)?;
+            Ok(Self(value, body.into_lease()))
         };
         app.compute.run(work, read).await
     }
@@ -58,37 +64,41 @@ impl<T: JsonBody> FromRequest<App> for Json<T> {
 
 fn parse<T: JsonBody>(bytes: &[u8], limits: Limits) -> Result<T> {
     let json = &*decode(bytes)?;
-    // Left to itself, serde would read an array as the fields in order.
+    // Serde would accept an array too, and take its items for the struct's fields in order.
     if !json.trim_start().starts_with('{') {
         check_syntax(json)?;
-        return Err(Error::field(
-            "",
-            "the body is not a JSON object; send one, with the fields that /docs lists for this route",
-        ));
+        let detail = "the body must be a JSON object; see /docs for the fields of this route";
+        return Err(Error::field("", detail));
     }
-    if json.len() > MEASURED_BYTES {
+    if json.len() > PRECHECK_BYTES {
         check_lengths(json, &T::limits(limits))?;
     }
     if let Some(value) = T::shortcut(json.as_bytes()) {
         return Ok(value);
     }
-    serde_json::from_str(json).or_else(|_| {
-        check_syntax(json)?;
-        T::explain(json.as_bytes())?;
-        read_with_pointer(json)
-    })
+    if let Ok(value) = serde_json::from_str(json) {
+        return Ok(value);
+    }
+    // The body is wrong. Read it again, more slowly, to find the most helpful error.
+    check_syntax(json)?;
+    T::explain(json.as_bytes())?;
+    read_with_pointer(json)
 }
 
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
 fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+    // JSON starts with an ASCII character, so without a mark, a zero byte in it reveals UTF-16.
+    let (encoding, bom_length) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [0, _, ..] => (UTF_16BE, 0),
         [_, 0, ..] => (UTF_16LE, 0),
         _ => (UTF_8, 0),
     });
-    encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).ok_or_else(|| {
-        let detail = format!("the body is not valid {}; send JSON in UTF-8", encoding.name());
-        Error::new(Cause::InvalidJson, detail)
-    })
+    encoding.decode_without_bom_handling_and_without_replacement(&bytes[bom_length..]).ok_or_else(
+        || {
+            let detail = format!("the body is not valid {}; send JSON in UTF-8", encoding.name());
+            Error::new(Cause::InvalidJson, detail)
+        },
+    )
 }
 
 fn check_syntax(json: &str) -> Result<()> {
@@ -99,62 +109,89 @@ fn check_syntax(json: &str) -> Result<()> {
 }
 
 fn not_json(error: &serde_json::Error) -> Error {
-    let detail =
-        format!("the body is not JSON: {error}; send a JSON object, or a file to a /file route");
+    let detail = format!(
+        "the body is not valid JSON: {error}; send a JSON object, or use a /file route for a file"
+    );
     Error::new(Cause::InvalidJson, detail)
 }
 
-fn most_items(json: &[u8]) -> usize {
+/// A cheap upper bound on the length of any array in `json`: its number of commas, plus one.
+fn max_items(json: &[u8]) -> usize {
     memchr::memchr_iter(b',', json).count() + 1
 }
 
-/// Refuses a long array before it is turned into values that are several times its size. What
-/// cannot be measured is refused too, since the parser would fill its arrays before it saw why.
+/// Checks the lengths of the arrays in the object `json`, without allocating their items. Parsed,
+/// an overlong array would take several times the memory of its text before it could be refused.
+///
+/// A syntax error is reported here as well, since the parser would fill its arrays before it
+/// reached that error.
 fn check_lengths(json: &str, limits: &[(&'static str, Limit)]) -> Result<()> {
-    let most_items = most_items(json.as_bytes());
-    if limits.iter().all(|(_, limit)| most_items <= limit.max) {
+    let max_items = max_items(json.as_bytes());
+    if limits.iter().all(|(_, limit)| max_items <= limit.max) {
         return Ok(());
     }
-    let mut reader = serde_json::Deserializer::from_str(json);
-    reader.deserialize_map(Lengths(limits)).map_err(|error| not_json(&error))?
-}
-
-struct Lengths<'a>(&'a [(&'static str, Limit)]);
-
-impl Lengths<'_> {
-    fn check(&self, name: &str, value: &str) -> Result<()> {
-        if value.starts_with('{') {
-            let inside = |&(path, limit): &(&'static str, Limit)| {
-                Some((path.strip_prefix(name)?.strip_prefix('/')?, limit))
-            };
-            return check_lengths(value, &self.0.iter().filter_map(inside).collect::<Vec<_>>());
-        }
-        let may_pass = |limit: &Limit| most_items(value.as_bytes()) > limit.max;
-        match self.0.iter().find(|(path, limit)| *path == name && may_pass(limit)) {
-            // A vector of a type without size holds nothing but its length. Anything but an array
-            // stops the parser at once.
-            Some((_, limit)) => limit.check(
-                serde_json::from_str::<Vec<IgnoredAny>>(value).map_or(0, |items| items.len()),
-            ),
-            None => Ok(()),
-        }
+    let mut parser = serde_json::Deserializer::from_str(json);
+    match parser.deserialize_map(LengthChecker { limits }) {
+        Ok(None) => Ok(()),
+        Ok(Some(too_long)) => Err(too_long),
+        Err(syntax_error) => Err(not_json(&syntax_error)),
     }
 }
 
-impl<'de> Visitor<'de> for Lengths<'_> {
-    type Value = Result<()>;
+/// Visits an object's fields, and yields the error for the first array that is too long, if any.
+struct LengthChecker<'a> {
+    /// Paths are relative to the object being visited.
+    limits: &'a [(&'static str, Limit)],
+}
+
+impl LengthChecker<'_> {
+    fn check_field(&self, name: &str, value: &str) -> Result<()> {
+        if value.starts_with('{') {
+            return check_lengths(value, &self.limits_inside(name));
+        }
+        let Some((_, limit)) = self.limits.iter().find(|(path, _)| *path == name) else {
+            return Ok(());
+        };
+        if max_items(value.as_bytes()) <= limit.max {
+            return Ok(());
+        }
+        // `IgnoredAny` has size zero, so this counts without allocating. A value that is not an
+        // array passes here, and the real parser rejects it at its first byte.
+        let length = serde_json::from_str::<Vec<IgnoredAny>>(value).map_or(0, |items| items.len());
+        limit.check(length)
+    }
+
+    /// The limits within the field `name`. Inside `state`, the path `state/recent` is `recent`.
+    fn limits_inside(&self, name: &str) -> Vec<(&'static str, Limit)> {
+        let mut inside = Vec::new();
+        for &(path, limit) in self.limits {
+            if let Some((field, rest)) = path.split_once('/')
+                && field == name
+            {
+                inside.push((rest, limit));
+            }
+        }
+        inside
+    }
+}
+
+impl<'de> Visitor<'de> for LengthChecker<'_> {
+    type Value = Option<Error>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("an object")
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
-        let mut verdict = Ok(());
+        let mut first_error = None;
+        // Serde requires that the whole object is consumed, even after an error is found.
         while let Some((name, value)) = fields.next_entry::<String, &RawValue>()? {
-            let check =
-                |()| self.check(&name, value.get()).map_err(|error| error.at(format!("/{name}")));
-            verdict = verdict.and_then(check);
+            if first_error.is_none()
+                && let Err(error) = self.check_field(&name, value.get())
+            {
+                first_error = Some(error.at(format!("/{name}")));
+            }
         }
-        Ok(verdict)
+        Ok(first_error)
     }
 }

@@ -1,4 +1,5 @@
-//! Prometheus metrics. Every label comes from a fixed set, never from what a user sent.
+//! Prometheus metrics. Labels come from fixed sets, never from a user's input, which keeps the
+//! number of time series bounded.
 
 use std::time::Duration;
 
@@ -8,13 +9,13 @@ use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
-use prometheus_client::registry::Registry;
+use prometheus_client::registry::{Metric, Registry};
 
 use crate::service::budget::Budget;
 use crate::service::session::{Served, Sessions};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
-struct Call {
+struct CallLabels {
     method: &'static str,
     route: String,
     status: u16,
@@ -22,8 +23,8 @@ struct Call {
 
 pub(crate) struct Metrics {
     registry: Registry,
-    calls: Family<Call, Counter>,
-    durations: Family<Call, Histogram, fn() -> Histogram>,
+    calls: Family<CallLabels, Counter>,
+    durations: Family<CallLabels, Histogram, fn() -> Histogram>,
     served: Counter,
     access_cost: Counter,
     rebuilds: Counter,
@@ -36,75 +37,82 @@ pub(crate) struct Metrics {
 
 impl Default for Metrics {
     fn default() -> Self {
-        fn add<M: prometheus_client::registry::Metric + Clone>(
-            to: &mut Registry,
-            name: &str,
-            help: &str,
-            metric: M,
-        ) -> M {
-            to.register(name, help, metric.clone());
-            metric
-        }
         let mut registry = Registry::with_prefix("abst");
-        let to = &mut registry;
-        let histogram: fn() -> Histogram = || Histogram::new(exponential_buckets(1e-4, 4.0, 10));
+        let durations = Family::new_with_constructor(duration_histogram as fn() -> Histogram);
         Self {
-            calls: add(to, "http_requests", "HTTP calls answered", Family::default()),
-            durations: add(
-                to,
+            calls: register(
+                &mut registry,
+                "http_requests",
+                "HTTP calls answered",
+                Family::default(),
+            ),
+            durations: register(
+                &mut registry,
                 "http_request_duration_seconds",
                 "Time until a reply starts",
-                Family::new_with_constructor(histogram),
+                durations,
             ),
-            served: add(
-                to,
-                "session_requests",
-                "Requests that sessions served",
-                Counter::default(),
-            ),
-            rebuilds: add(to, "session_rebuilds", "Rebuilds in sessions", Counter::default()),
-            access_cost: add(
-                to,
+            served: counter(&mut registry, "session_requests", "Requests that sessions served"),
+            rebuilds: counter(&mut registry, "session_rebuilds", "Rebuilds in sessions"),
+            access_cost: counter(
+                &mut registry,
                 "session_access_cost",
-                "The sum of the depths at which sessions served",
-                Counter::default(),
+                "Sum of the depths at which sessions served requests",
             ),
-            reconfigurations: add(
-                to,
+            reconfigurations: counter(
+                &mut registry,
                 "session_reconfigurations",
-                "Changes of tree in sessions",
-                Counter::default(),
+                "Rebuilds that changed a session's tree",
             ),
-            sessions: add(to, "sessions_in_memory", "Sessions in memory", Gauge::default()),
-            waiting: add(to, "waiting_calls", "Calls that wait for another tree", Gauge::default()),
-            session_bytes: add(
-                to,
+            sessions: gauge(&mut registry, "sessions_in_memory", "Sessions in memory"),
+            waiting: gauge(&mut registry, "waiting_calls", "Calls waiting for a tree to change"),
+            session_bytes: gauge(
+                &mut registry,
                 "session_memory_bytes",
-                "Memory set aside for sessions",
-                Gauge::default(),
+                "Memory reserved for sessions",
             ),
-            transit_bytes: add(
-                to,
+            transit_bytes: gauge(
+                &mut registry,
                 "transit_memory_bytes",
-                "Memory of bodies and replies on their way",
-                Gauge::default(),
+                "Memory reserved for request bodies and replies",
             ),
             registry,
         }
     }
 }
 
+/// Ten buckets, from 0.1 ms to 26 s.
+fn duration_histogram() -> Histogram {
+    Histogram::new(exponential_buckets(1e-4, 4.0, 10))
+}
+
+/// Registers `metric`, and returns a handle to it.
+fn register<M: Metric + Clone>(registry: &mut Registry, name: &str, help: &str, metric: M) -> M {
+    registry.register(name, help, metric.clone());
+    metric
+}
+
+fn counter(registry: &mut Registry, name: &str, help: &str) -> Counter {
+    register(registry, name, help, Counter::default())
+}
+
+fn gauge(registry: &mut Registry, name: &str, help: &str) -> Gauge {
+    register(registry, name, help, Gauge::default())
+}
+
 impl Metrics {
+    /// Records a batch, unless it is a retry that was answered from its receipt.
     pub(super) fn count(&self, Served { result, replayed, reconfigurations, .. }: &Served) {
         if !replayed {
             self.served.inc_by(result.depths.len() as u64);
             self.access_cost.inc_by(result.depths.iter().map(|&depth| u64::from(depth)).sum());
+            // Adding keys counts as one rebuild.
             self.rebuilds.inc_by(result.rebuild_count + u64::from(result.added_keys > 0));
             self.reconfigurations.inc_by(*reconfigurations);
         }
     }
 
-    /// `route` is the pattern that matched, if any did.
+    /// Records an HTTP call. `route` is the path pattern that matched, if any did.
     pub(super) fn observe(
         &self,
         method: &Method,
@@ -113,13 +121,13 @@ impl Metrics {
         time: Duration,
     ) {
         let known = ["GET", "HEAD", "POST", "DELETE"].into_iter().find(|&known| known == method);
-        let call = Call {
+        let labels = CallLabels {
             method: known.unwrap_or("other"),
             route: route.unwrap_or("other").into(),
             status: status.as_u16(),
         };
-        self.calls.get_or_create(&call).inc();
-        self.durations.get_or_create(&call).observe(time.as_secs_f64());
+        self.calls.get_or_create(&labels).inc();
+        self.durations.get_or_create(&labels).observe(time.as_secs_f64());
     }
 
     /// Updates the gauges, and returns all metrics in Prometheus's text format.

@@ -1,4 +1,8 @@
-//! The HTTP service. A handler parses, calls the layers below, and shapes the reply.
+//! The HTTP service.
+//!
+//! `server` accepts connections, and `stack` wraps the router in middleware. A handler in `routes`
+//! receives its input through the extractors in `json`, `upload` and `params`, runs an operation
+//! on the compute scheduler, and answers through `reply`. `problem` turns an error into a reply.
 
 mod app;
 mod body;

@@ -1,4 +1,4 @@
-//! The pages in the binary: the playground, Swagger UI and the OpenAPI document.
+//! The pages embedded in the binary: the playground, Swagger UI and the OpenAPI document.
 
 use std::sync::{Arc, LazyLock};
 
@@ -14,8 +14,8 @@ use super::app::App;
 use super::no_route::no_route;
 use super::spec::openapi_json;
 
-/// Pages load nothing from elsewhere, and no other site may frame them.
-const POLICY: &str = "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; \
+/// The content security policy: pages load nothing from elsewhere, and no other site may frame them.
+const PAGE_POLICY: &str = "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; \
                       frame-ancestors 'none'";
 
 static PLAYGROUND: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/service/http/playground");
@@ -32,6 +32,7 @@ pub(super) fn all() -> Router<App> {
         let name = file.path().to_string_lossy();
         let path = match &*name {
             "index.html" => "/".into(),
+            // Replaces Swagger UI's own start-up script.
             "swagger.js" => "/docs/swagger-initializer.js".into(),
             name => format!("/playground/{name}"),
         };
@@ -47,24 +48,22 @@ pub(super) fn all() -> Router<App> {
 }
 
 fn page(media_type: &str, body: impl IntoResponse) -> Response {
-    ([(CONTENT_TYPE, media_type), (CONTENT_SECURITY_POLICY, POLICY)], body).into_response()
+    ([(CONTENT_TYPE, media_type), (CONTENT_SECURITY_POLICY, PAGE_POLICY)], body).into_response()
 }
 
+/// Serves Swagger UI's files.
 async fn swagger(uri: Uri) -> Response {
+    // `None` for `/docs` without the final slash. The empty name selects the index page.
     let name = uri.path().strip_prefix("/docs/");
-    let file = utoipa_swagger_ui::serve(name.unwrap_or_default(), Arc::new(Config::default()));
-    match file.ok().flatten() {
-        // With a base, the page works at `/docs` without a redirect. It is relative, like every
-        // link in the pages, so that they work under a proxy's path too.
-        Some(file) if name.is_none() => {
-            let html = String::from_utf8_lossy(&file.bytes).replacen(
-                "<head>",
-                "<head><base href=\"docs/\">",
-                1,
-            );
-            page("text/html; charset=utf-8", html)
-        }
-        Some(file) => page(&file.content_type, file.bytes),
-        None => no_route(uri).await.into_response(),
+    let file = utoipa_swagger_ui::serve(name.unwrap_or_default(), Arc::new(Config::default()))
+        .ok()
+        .flatten();
+    let Some(file) = file else { return no_route(uri).await.into_response() };
+    if name.is_some() {
+        return page(&file.content_type, file.bytes);
     }
+    // A `<base>` makes the index page's links work at `/docs` without a redirect. Like every link
+    // in our pages it is relative, so that it also works under a proxy's path prefix.
+    let html = String::from_utf8_lossy(&file.bytes);
+    page("text/html; charset=utf-8", html.replacen("<head>", "<head><base href=\"docs/\">", 1))
 }

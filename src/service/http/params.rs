@@ -1,4 +1,4 @@
-//! What a request says outside its body: the query, the session's id and headers.
+//! Extractors for the query, the session id in the path, and headers.
 
 use axum::extract::{FromRequestParts, Path};
 use axum::http::request::Parts;
@@ -9,7 +9,11 @@ use uuid::Uuid;
 use crate::error::{Cause, Error, Result, quote};
 use crate::service::wire::params::Params;
 
-/// The whole query, as up to three structs.
+/// The length limit of an `Idempotency-Key`, which is stored with its reply.
+const MAX_RETRY_KEY_BYTES: usize = 255;
+
+/// The whole query, read into up to three structs. A parameter that none of them has is an error,
+/// so a route without parameters takes a plain `Query` to refuse them all.
 pub(super) struct Query<A = (), B = (), C = ()>(pub A, pub B, pub C);
 
 impl<A, B, C, S: Sync> FromRequestParts<S> for Query<A, B, C>
@@ -24,7 +28,8 @@ where
         let pairs = serde_urlencoded::from_str(parts.uri.query().unwrap_or_default());
         let mut params = Params::new(pairs.unwrap_or_default());
         let query = Self(params.take()?, params.take()?, params.take()?);
-        params.finish().map(|()| query)
+        params.finish()?;
+        Ok(query)
     }
 }
 
@@ -39,21 +44,25 @@ impl<S: Send + Sync> FromRequestParts<S> for SessionId {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
-        let given = Path::<String>::from_request_parts(parts, state).await.map(|path| path.0);
-        let given = given.unwrap_or_else(|_| char::REPLACEMENT_CHARACTER.into());
-        given.parse().map(|id| Self { id }).map_err(|_| {
-            let detail =
-                format!("the id is {}; expected a session's id, which is a UUID", quote(&given));
-            Error::new(Cause::InvalidId, detail)
-        })
+        let given = match Path::<String>::from_request_parts(parts, state).await {
+            Ok(Path(given)) => given,
+            // The path segment is not UTF-8.
+            Err(_) => char::REPLACEMENT_CHARACTER.into(),
+        };
+        let Ok(id) = given.parse() else {
+            let detail = format!("{} is not a session id; expected a UUID", quote(&given));
+            return Err(Error::new(Cause::InvalidId, detail));
+        };
+        Ok(Self { id })
     }
 }
 
 #[derive(IntoParams)]
 #[into_params(parameter_in = Header)]
 pub(super) struct RetryKey {
-    /// Makes a retry safe: 1 to 255 printable ASCII characters, quoted or bare. A repeat applies
-    /// nothing and gets the first reply. Keys are kept for 24 hours by default.
+    /// A unique key that makes it safe to retry this call: 1 to 255 printable ASCII characters, with
+    /// or without quotes. A repeated call with the same key changes nothing, and gets the original
+    /// reply. Keys are kept for 24 hours by default.
     #[param(rename = "Idempotency-Key", min_length = 1, nullable = false)]
     pub key: Option<String>,
 }
@@ -65,14 +74,18 @@ impl<S: Sync> FromRequestParts<S> for RetryKey {
         let mut values = parts.headers.get_all("idempotency-key").iter();
         let Some(value) = values.next() else { return Ok(Self { key: None }) };
         let value = value.to_str().unwrap_or_default();
-        // A quoted key is escaped as a JSON string is.
+        // A key in quotes has the escapes of a JSON string. Anything else is taken literally.
         let key = serde_json::from_str(value).unwrap_or_else(|_| value.to_owned());
         let is_printable = key.bytes().all(|byte| matches!(byte, b' '..=b'~'));
-        if is_printable && (1..=255).contains(&key.len()) && values.next().is_none() {
+        let has_valid_length = (1..=MAX_RETRY_KEY_BYTES).contains(&key.len());
+        let is_repeated = values.next().is_some();
+        if is_printable && has_valid_length && !is_repeated {
             return Ok(Self { key: Some(key) });
         }
-        let detail =
-            "Idempotency-Key is not one key of 1 to 255 printable ASCII characters; use a UUID";
+        let detail = format!(
+            "Idempotency-Key must be given once, as 1 to {MAX_RETRY_KEY_BYTES} printable ASCII \
+             characters; a UUID works well"
+        );
         Err(Error::new(Cause::InvalidHeader, detail))
     }
 }
@@ -80,13 +93,14 @@ impl<S: Sync> FromRequestParts<S> for RetryKey {
 #[derive(IntoParams)]
 #[into_params(parameter_in = Header)]
 pub(super) struct KnownTags {
-    /// The `ETag` of the tree that the caller has. While that is current, the reply is 304.
+    /// The `ETag` of a tree that you already have. If the tree has not changed, the reply is 304.
     #[param(rename = "If-None-Match", nullable = false)]
     tags: Option<String>,
 }
 
 impl KnownTags {
-    /// A proxy that compresses marks a tag as weak, and a shell may strip its quotes.
+    /// Whether the client has sent `tag`. A `W/` prefix and quotes are ignored, because a proxy that
+    /// compresses replies marks their tags as weak, and a shell may strip the quotes.
     pub fn contain(&self, tag: &str) -> bool {
         let mut known = self.tags.iter().flat_map(|list| list.split(',')).map(str::trim);
         known.any(|known| known == "*" || known.trim_start_matches("W/").trim_matches('"') == tag)
@@ -97,7 +111,8 @@ impl<S: Sync> FromRequestParts<S> for KnownTags {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let lists = parts.headers.get_all("if-none-match").iter().flat_map(|list| list.to_str());
-        Ok(Self { tags: lists.map(String::from).reduce(|all, list| format!("{all},{list}")) })
+        let headers = parts.headers.get_all("if-none-match");
+        let lists: Vec<&str> = headers.iter().filter_map(|list| list.to_str().ok()).collect();
+        Ok(Self { tags: (!lists.is_empty()).then(|| lists.join(",")) })
     }
 }

@@ -1,4 +1,4 @@
-//! Every error as `application/problem+json`.
+//! Turns every error into a reply of type `application/problem+json`.
 
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
@@ -10,7 +10,10 @@ use crate::error::{Cause, Error, as_query};
 
 pub(super) const PROBLEM_JSON: &str = "application/problem+json";
 
-/// An error, as in RFC 9457.
+/// Slots and memory free up as calls end, so a client may retry soon.
+const RETRY_AFTER_SECONDS: u32 = 1;
+
+/// An error, in the problem details format of RFC 9457.
 #[derive(Serialize, ToSchema)]
 #[schema(example = json!({
     "type": "about:blank",
@@ -21,24 +24,24 @@ pub(super) const PROBLEM_JSON: &str = "application/problem+json";
     "pointer": "/keys/1"
 }))]
 pub(super) struct Problem {
-    /// Always `about:blank`; `code` tells problems apart.
+    /// Always `about:blank`. Use `code` to tell errors apart.
     r#type: &'static str,
     /// The name of the HTTP status.
     title: &'static str,
     /// The HTTP status.
     status: u16,
-    /// The value at fault and the way out, for people.
+    /// What went wrong and how to fix it, for people to read. The wording may change.
     detail: String,
-    /// The cause, for programs. A code never changes its meaning; new ones may be added.
-    /// `docs/api.md` lists them; among them are `invalid_json`, `session_not_found`,
-    /// `unknown_key`, `ambiguous_file`, `limit_exceeded` and `store_unavailable`.
+    /// The kind of error, for programs to branch on. A code never changes its meaning, but new ones
+    /// may be added. Examples are `invalid_json`, `session_not_found`, `unknown_key`,
+    /// `ambiguous_file`, `limit_exceeded` and `store_unavailable`. `docs/api.md` lists them all.
     #[schema(value_type = String)]
     code: Cause,
-    /// The JSON pointer of the field at fault.
+    /// For an error in a JSON body, the JSON pointer of the field.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pointer: Option<String>,
-    /// The line of the file at fault, from 1.
+    /// For an error in a file, the number of the line. The first line is 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     line: Option<u64>,
@@ -73,7 +76,7 @@ fn status(cause: Cause) -> StatusCode {
         | Cause::UnsupportedVersion
         | Cause::IdempotencyKeyReused
         | Cause::LimitExceeded
-        // The same call would pass its time again, so it is not one to retry.
+        // Not a 503, which invites a retry: the same call would time out again.
         | Cause::DeadlineExceeded => StatusCode::UNPROCESSABLE_ENTITY,
         Cause::MemoryExhausted | Cause::Overloaded | Cause::StoreUnavailable => {
             StatusCode::SERVICE_UNAVAILABLE
@@ -103,13 +106,12 @@ impl IntoResponse for Error {
         let mut response = (status, axum::Json(problem)).into_response();
         let headers = response.headers_mut();
         headers.insert(CONTENT_TYPE, HeaderValue::from_static(PROBLEM_JSON));
-        match status {
-            StatusCode::SERVICE_UNAVAILABLE => headers.insert(RETRY_AFTER, 1.into()),
-            StatusCode::UNAUTHORIZED => {
-                headers.insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))
-            }
-            _ => None,
-        };
+        if status == StatusCode::SERVICE_UNAVAILABLE {
+            headers.insert(RETRY_AFTER, RETRY_AFTER_SECONDS.into());
+        }
+        if status == StatusCode::UNAUTHORIZED {
+            headers.insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        }
         response
     }
 }

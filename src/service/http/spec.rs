@@ -1,4 +1,4 @@
-//! The OpenAPI document: what the routes say of themselves, and what they all share.
+//! The OpenAPI document: the routes' own annotations, plus the security scheme and error replies.
 
 use utoipa::OpenApi;
 use utoipa::PartialSchema;
@@ -19,8 +19,8 @@ use crate::service::wire::session_views::AbsentKeys;
         title = "abst",
         description = "Arithmetic binary search trees, after Chen Avin's *Arithmetic Binary Search \
             Trees: Static Optimality in the Matching Model*. Build a near-optimal search tree from \
-            weights, hold live trees that adapt to requests when each change costs α, compare \
-            policies on a trace, and set optical switches for traffic between pairs.",
+            weights, keep live trees that adapt to requests when each change costs α, compare \
+            policies on a trace, and set optical switches for traffic between pairs of nodes.",
         license(name = "MIT", identifier = "MIT"),
     ),
     components(schemas(Problem, Format, Trees, Rebuilds, UnknownKeys, AbsentKeys, PolicyChoice, InputFormat, KeyOrder)),
@@ -29,7 +29,7 @@ use crate::service::wire::session_views::AbsentKeys;
         (name = "codes", description = "The prefix-free code behind a tree."),
         (name = "sessions", description = "Live trees that adapt to requests."),
         (name = "simulations", description = "Policies compared on a trace."),
-        (name = "networks", description = "The settings of k switches, for traffic between pairs."),
+        (name = "networks", description = "Settings of k optical switches that suit the traffic between pairs of nodes."),
         (name = "service", description = "Health and metrics."),
     ),
 )]
@@ -44,44 +44,61 @@ pub(crate) fn openapi_json() -> String {
         .description(Some("The server's `--token`, if it has one."));
     let bearer = SecurityScheme::Http(bearer.build());
     document.components.get_or_insert_default().add_security_scheme("token", bearer);
-    // The token is needed only where the server was given one.
+    // An empty requirement makes the token optional: only a server started with one needs it.
     let with_token = SecurityRequirement::new("token", [""; 0]);
     document.security = Some(vec![SecurityRequirement::default(), with_token]);
     for (path, item) in &mut document.paths.paths {
         for operation in [&mut item.get, &mut item.post, &mut item.delete].into_iter().flatten() {
-            add_errors(path, operation);
+            add_error_responses(path, operation);
+            if !is_api(path) {
+                // Probes and metrics never need the token.
+                operation.security = Some(Vec::new());
+            }
         }
     }
     document.to_pretty_json().expect("plain data always serialises") + "\n"
 }
 
-fn add_errors(path: &str, operation: &mut Operation) {
-    let (is_api, has_body) = (path.starts_with("/v1"), operation.request_body.is_some());
-    let errors = [
-        ("400", is_api, "The JSON, the query, the id or a header is malformed."),
-        ("401", is_api, "The server has a token, and it is missing or wrong."),
-        ("403", is_api, "The page's origin or the host's name is not allowed."),
-        ("404", path.contains("{id}"), "There is no such session."),
-        ("408", has_body, "The body came too slowly."),
-        ("413", has_body, "The body is past its limit, before or after decompression."),
-        ("415", has_body, "The `Content-Encoding` is not gzip."),
-        ("422", is_api, "Well-formed but wrong, or past a limit of size or time. Nothing changed."),
-        ("503", is_api, "Out of memory budget or compute slots, or the store is down."),
-        ("503", path == "/readyz", "The store is down."),
-    ];
-    for (status, _, description) in errors.into_iter().filter(|&(_, applies, _)| applies) {
-        let problem = Content::new(Some(Ref::from_schema_name("Problem")));
-        let mut response =
-            ResponseBuilder::new().description(description).content(PROBLEM_JSON, problem);
-        if status == "503" {
-            let header = HeaderBuilder::new()
-                .schema(Some(u32::schema()))
-                .description(Some("Seconds to wait."));
-            response = response.header("Retry-After", header.build());
-        }
-        operation.responses.responses.insert(status.into(), response.into());
+fn is_api(path: &str) -> bool {
+    path.starts_with("/v1")
+}
+
+fn add_error_responses(path: &str, operation: &mut Operation) {
+    let has_body = operation.request_body.is_some();
+    let mut add = |status: &str, description: &str| {
+        operation.responses.responses.insert(status.into(), problem(status, description).into());
+    };
+    if is_api(path) {
+        add("400", "The JSON, the query, the session id or a header is malformed.");
+        add("401", "The server requires a token, and it is missing or wrong.");
+        add("403", "The `Origin` or the `Host` of the call is not allowed.");
+        add(
+            "422",
+            "The input is invalid, or exceeds a limit on size or time. Nothing was changed.",
+        );
+        add("503", "The server is out of memory or compute slots, or its store is unavailable.");
     }
-    if !is_api {
-        operation.security = Some(Vec::new());
+    if path.contains("{id}") {
+        add("404", "There is no such session.");
     }
+    if has_body {
+        add("408", "The body arrived too slowly.");
+        add("413", "The body is too large, before or after decompression.");
+        add("415", "The `Content-Encoding` is not gzip, or a file was sent as a multipart form.");
+    }
+    if path == "/readyz" {
+        add("503", "The store is unavailable.");
+    }
+}
+
+fn problem(status: &str, description: &str) -> ResponseBuilder {
+    let content = Content::new(Some(Ref::from_schema_name("Problem")));
+    let response = ResponseBuilder::new().description(description).content(PROBLEM_JSON, content);
+    if status != "503" {
+        return response;
+    }
+    let retry_after = HeaderBuilder::new()
+        .schema(Some(u32::schema()))
+        .description(Some("The number of seconds to wait before retrying."));
+    response.header("Retry-After", retry_after.build())
 }

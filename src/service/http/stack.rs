@@ -1,4 +1,4 @@
-//! The router, and the layers that every call passes through.
+//! The router, and the middleware that every call passes through.
 
 use std::any::Any;
 use std::convert::Infallible;
@@ -24,9 +24,12 @@ use super::unread::announce_close;
 use super::{pages, routes};
 use crate::error::Error;
 
-/// Smaller replies fit one packet as they are.
-const COMPRESSED_FROM: u64 = 1024;
+/// Smaller replies fit in one packet anyway.
+const MIN_COMPRESSED_BYTES: u64 = 1024;
 
+/// The whole HTTP service. From the outside in, a call passes through: request ids and tracing,
+/// compression, [`announce_close`], CORS, the router, [`guard_and_measure`], [`prefix_location`],
+/// the panic handler, and its route's handler.
 pub(super) fn service(
     app: &App,
 ) -> impl Service<
@@ -37,15 +40,16 @@ pub(super) fn service(
 > + Clone
 + Send
 + use<> {
-    let inner = ServiceBuilder::new()
-        .layer(from_fn_with_state(app.clone(), admit))
+    let after_routing = ServiceBuilder::new()
+        .layer(from_fn_with_state(app.clone(), guard_and_measure))
         .layer(from_fn(prefix_location))
-        .layer(CatchPanicLayer::custom(panicked));
-    let mut router = (routes::all().split_for_parts().0)
+        .layer(CatchPanicLayer::custom(reply_to_panic));
+    let (api, _spec) = routes::all().split_for_parts();
+    let mut router = api
         .merge(pages::all())
         .fallback(no_route)
         .method_not_allowed_fallback(no_method)
-        .layer(inner)
+        .layer(after_routing)
         .with_state(app.clone());
     if let Some(cors) = app.guard.cors() {
         router = router.layer(cors);
@@ -55,41 +59,50 @@ pub(super) fn service(
         .layer(SetRequestIdLayer::x_request_id(MakeRequestUuid))
         .layer(
             TraceLayer::new_for_http()
-                .make_span_with(span)
+                .make_span_with(call_span)
                 .on_request(())
                 .on_failure(())
                 .on_eos(()),
         )
         .layer(PropagateRequestIdLayer::x_request_id())
-        .map_request(accept_plain)
-        .layer(compression.compress_when(SizeAbove::new(COMPRESSED_FROM)))
+        .map_request(normalise_accept_encoding)
+        .layer(compression.compress_when(SizeAbove::new(MIN_COMPRESSED_BYTES)))
         .service(router.layer(from_fn(announce_close)))
 }
 
-/// The compression layer turns a reply into a 406 if the client rules out plain text, even though
-/// the batch was applied. So it hears only whether gzip is welcome.
-fn accept_plain<B>(mut request: Request<B>) -> Request<B> {
-    let accepted = request.headers_mut().remove(ACCEPT_ENCODING);
-    let is_gzip = |item: &str| {
-        let (name, quality) = item.split_once(';').unwrap_or((item, "q=1"));
-        name.trim().eq_ignore_ascii_case("gzip") && quality.contains(|c| matches!(c, '1'..='9'))
-    };
-    if accepted.is_some_and(|value| value.to_str().is_ok_and(|list| list.split(',').any(is_gzip))) {
+/// Reduces `Accept-Encoding` to `gzip` or nothing.
+///
+/// If a client rules out uncompressed replies (`identity;q=0`), the compression layer can replace
+/// the reply with a 406. By then the call may have changed a session, which a 4xx must never do.
+fn normalise_accept_encoding<B>(mut request: Request<B>) -> Request<B> {
+    let header = request.headers_mut().remove(ACCEPT_ENCODING);
+    let encodings = header.as_ref().and_then(|value| value.to_str().ok()).unwrap_or_default();
+    if encodings.split(',').any(accepts_gzip) {
         request.headers_mut().insert(ACCEPT_ENCODING, HeaderValue::from_static("gzip"));
     }
     request
 }
 
-/// Headers and the query stay out of the log, and what users wrote is escaped.
-fn span<B>(request: &Request<B>) -> tracing::Span {
-    let (path, id) = (request.uri().path(), request.headers().get("x-request-id"));
+/// Whether one entry of `Accept-Encoding`, such as `gzip;q=0.5`, names gzip with a non-zero quality.
+fn accepts_gzip(entry: &str) -> bool {
+    let (name, quality) = entry.split_once(';').unwrap_or((entry, "q=1"));
+    let is_non_zero = quality.contains(|digit| matches!(digit, '1'..='9'));
+    name.trim().eq_ignore_ascii_case("gzip") && is_non_zero
+}
+
+/// The query and the other headers are not logged, since they may hold secrets. The fields are
+/// recorded as strings, which the log escapes.
+fn call_span<B>(request: &Request<B>) -> tracing::Span {
+    let path = request.uri().path();
+    let id = request.headers().get("x-request-id");
     let id = id.and_then(|id| id.to_str().ok()).unwrap_or_default();
     tracing::info_span!("call", method = request.method().as_str(), path, id)
 }
 
-/// Guards `/v1`, and counts the call.
-async fn admit(State(app): State<App>, request: Request, next: Next) -> Response {
-    let (start, method) = (Instant::now(), request.method().clone());
+/// Applies access control to `/v1`, and records every call in the metrics.
+async fn guard_and_measure(State(app): State<App>, request: Request, next: Next) -> Response {
+    let start = Instant::now();
+    let method = request.method().clone();
     let route = request.extensions().get::<MatchedPath>().cloned();
     let is_guarded = request.uri().path().starts_with("/v1");
     let allowed = if is_guarded { app.guard.check(request.headers()) } else { Ok(()) };
@@ -107,6 +120,6 @@ async fn admit(State(app): State<App>, request: Request, next: Next) -> Response
     response
 }
 
-fn panicked(_: Box<dyn Any + Send>) -> Response {
+fn reply_to_panic(_: Box<dyn Any + Send>) -> Response {
     Error::internal().into_response()
 }

@@ -1,7 +1,7 @@
-//! A reply that comes before the end of its request's body says that the connection will close.
+//! Adds `Connection: close` to a reply that is sent before its request's body was read to the end.
 //!
-//! hyper closes such a connection, but finds out only after it has written the reply's headers.
-//! A client or a proxy would send its next call on it, and lose that call.
+//! hyper closes such a connection, but decides to only after it has written the reply's headers.
+//! Without this header, a client or a proxy would reuse the connection and lose its next call.
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -21,7 +21,7 @@ pub(super) async fn announce_close(request: Request, next: Next) -> Response {
         return next.run(request).await;
     }
     let is_read = Arc::new(AtomicBool::new(false));
-    let request = request.map(|body| Body::new(Watched { body, is_read: is_read.clone() }));
+    let request = request.map(|body| Body::new(TrackedBody { body, is_read: is_read.clone() }));
     let mut response = next.run(request).await;
     if !is_read.load(Relaxed) {
         response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
@@ -29,12 +29,13 @@ pub(super) async fn announce_close(request: Request, next: Next) -> Response {
     response
 }
 
-struct Watched {
+/// A body that sets `is_read` when it has been read to the end.
+struct TrackedBody {
     body: Body,
     is_read: Arc<AtomicBool>,
 }
 
-impl HttpBody for Watched {
+impl HttpBody for TrackedBody {
     type Data = Bytes;
     type Error = axum::Error;
 

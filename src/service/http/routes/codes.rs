@@ -61,7 +61,8 @@ impl Service {
 
 /// Build a code
 ///
-/// The Shannon-Fano-Elias code, computed in exact integers, or another order-preserving code.
+/// Builds the Shannon-Fano-Elias code of a distribution, in exact integer arithmetic, or another
+/// order-preserving code.
 #[utoipa::path(post, path = "/v1/codes", tag = "codes", operation_id = "build_code",
     params(StepsOption), request_body = CodeRequest, responses((status = 200, description = "The code.", body = CodeReply)))]
 pub(super) async fn build_code(
@@ -75,7 +76,7 @@ pub(super) async fn build_code(
 
 /// Draw a code
 ///
-/// The trie of the code of `POST /v1/codes`, as SVG, DOT or text.
+/// Builds the same code as `POST /v1/codes`, and draws its trie as SVG, DOT or text.
 #[utoipa::path(post, path = "/v1/codes/drawing", tag = "codes", operation_id = "draw_code",
     params(DrawOptions), request_body = CodeRequest, responses(Drawing))]
 pub(super) async fn draw_code(
@@ -89,7 +90,7 @@ pub(super) async fn draw_code(
 
 /// Build a code from a file
 ///
-/// The file is read as by `POST /v1/trees/file`.
+/// The body is a file of weights, in any format that `POST /v1/trees/file` accepts.
 #[utoipa::path(post, path = "/v1/codes/file", tag = "codes", operation_id = "build_code_from_file",
     params(CodeOption, StepsOption, DistributionOverrides),
     request_body(content = inline(Upload), content_type = "application/octet-stream"),
@@ -104,7 +105,7 @@ pub(super) async fn build_code_from_file(
 
 /// Draw a code from a file
 ///
-/// The trie of the code of `POST /v1/codes/file`, as SVG, DOT or text.
+/// Builds the same code as `POST /v1/codes/file`, and draws its trie as SVG, DOT or text.
 #[utoipa::path(post, path = "/v1/codes/file/drawing", tag = "codes", operation_id = "draw_code_from_file",
     params(CodeOption, DrawOptions, DistributionOverrides),
     request_body(content = inline(Upload), content_type = "application/octet-stream"), responses(Drawing))]

@@ -16,33 +16,35 @@ pub(super) struct Health {
     /// Always `ok`.
     #[schema(example = "ok")]
     status: &'static str,
-    /// The release of abst.
+    /// The version of abst.
     version: &'static str,
 }
 
 const HEALTHY: Health = Health { status: "ok", version: env!("CARGO_PKG_VERSION") };
 
-/// Check that the process runs
+/// Check that the server is running
 ///
-/// It does not look at the store, so use it as a liveness probe.
+/// Use this as a liveness probe. It does not check the session store.
 #[utoipa::path(get, path = "/healthz", tag = "service", operation_id = "get_health",
-    responses((status = 200, description = "The process runs.", body = Health)))]
+    responses((status = 200, description = "The server is running.", body = Health)))]
 pub(super) async fn get_health() -> Json<Health> {
     Json(HEALTHY)
 }
 
-/// Check that the store answers
+/// Check that the session store is available
 ///
-/// Use it as a readiness probe.
+/// Use this as a readiness probe.
 #[utoipa::path(get, path = "/readyz", tag = "service", operation_id = "get_readiness",
     responses((status = 200, description = "Sessions can be served.", body = Health)))]
 pub(super) async fn get_readiness(State(app): State<App>) -> Result<Json<Health>> {
-    app.sessions.ping().await.map(|()| Json(HEALTHY))
+    app.sessions.ping().await?;
+    Ok(Json(HEALTHY))
 }
 
 /// Read the metrics
 ///
-/// Calls, their durations, served requests and memory, for Prometheus.
+/// Counts and durations of HTTP calls, the requests that sessions served, and memory in use, in
+/// Prometheus's text format.
 #[utoipa::path(get, path = "/metrics", tag = "service", operation_id = "get_metrics",
     responses((status = 200, description = "The metrics, as text.", body = String, content_type = "text/plain")))]
 pub(super) async fn get_metrics(State(app): State<App>) -> impl IntoResponse {

@@ -1,4 +1,7 @@
-//! The routes, a file per resource. Each is registered once, for the router and the spec alike.
+//! The routes, in one file per resource.
+//!
+//! Each is registered once, for both the router and the OpenAPI document. A handler's doc comment
+//! becomes its summary and description there.
 
 mod batches;
 mod codes;
@@ -40,6 +43,7 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(networks::draw_network))
         .routes(routes!(networks::design_network_from_file))
         .routes(routes!(networks::draw_network_from_file))
+        // This applies only to the routes above it.
         .route_layer(from_fn(stop_if_abandoned))
         .routes(routes!(sessions::create_session, sessions::list_sessions))
         .routes(routes!(sessions::get_session, sessions::delete_session))
@@ -58,7 +62,7 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(health::get_metrics))
 }
 
-/// For the routes that may compute for long, and change nothing.
+/// Cancels a computation when its client disconnects. Only for routes that change nothing.
 async fn stop_if_abandoned(request: Request, next: Next) -> Result<Response> {
     abandonable(next.run(request).in_current_span()).await
 }

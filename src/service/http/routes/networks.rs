@@ -77,7 +77,8 @@ impl Service {
 
 /// Design a network
 ///
-/// The settings of k switches, each a permutation of the nodes, on which the traffic takes few hops.
+/// Searches for settings of k optical switches under which the traffic takes few hops. Each switch
+/// links the nodes in a permutation.
 #[utoipa::path(post, path = "/v1/networks", tag = "networks", operation_id = "design_network",
     request_body = NetworkRequest, responses((status = 200, description = "The network.", body = NetworkReply)))]
 pub(super) async fn design_network(
@@ -90,7 +91,8 @@ pub(super) async fn design_network(
 
 /// Draw a network
 ///
-/// The network of `POST /v1/networks`, with a colour for each switch, and its heaviest pairs.
+/// Designs the same network as `POST /v1/networks`, and draws it with one colour per switch. The
+/// drawing also shows the pairs with the most traffic.
 #[utoipa::path(post, path = "/v1/networks/drawing", tag = "networks", operation_id = "draw_network",
     params(NetworkDrawOptions), request_body = NetworkRequest, responses(Drawing))]
 pub(super) async fn draw_network(
@@ -103,7 +105,8 @@ pub(super) async fn draw_network(
 
 /// Design a network from a file
 ///
-/// Each row has a source and a destination. A column of weights is read only if it is named.
+/// The body is a file with a source and a destination in each row. Weights are read only if
+/// `weight_column` names their column.
 #[utoipa::path(post, path = "/v1/networks/file", tag = "networks", operation_id = "design_network_from_file",
     params(NetworkOptions, PairOverrides),
     request_body(content = inline(Upload), content_type = "application/octet-stream"),
@@ -118,7 +121,7 @@ pub(super) async fn design_network_from_file(
 
 /// Draw a network from a file
 ///
-/// The network of `POST /v1/networks/file`, as SVG, DOT or text.
+/// Designs the same network as `POST /v1/networks/file`, and draws it as SVG, DOT or text.
 #[utoipa::path(post, path = "/v1/networks/file/drawing", tag = "networks", operation_id = "draw_network_from_file",
     params(NetworkOptions, NetworkDrawOptions, PairOverrides),
     request_body(content = inline(Upload), content_type = "application/octet-stream"), responses(Drawing))]

@@ -1,4 +1,4 @@
-//! A distribution from a body, in JSON or as a file.
+//! Gets the weights for a tree or a code, from a JSON body or from a file.
 
 use crate::error::Result;
 use crate::keys::KeyList;
@@ -17,13 +17,10 @@ impl Service {
         weights: Vec<Weight>,
         gaps: Option<Vec<Weight>>,
     ) -> Result<Weighted> {
-        let arrange = || Weighted::new(keys.as_ref(), &weights, gaps.as_deref(), self.limits);
-        self.compute
-            .run(
-                work::sort(keys.as_ref(), weights.len() + gaps.as_ref().map_or(0, Vec::len)),
-                arrange,
-            )
-            .await
+        let gap_count = gaps.as_ref().map_or(0, Vec::len);
+        let work = work::sort(keys.as_ref(), weights.len() + gap_count);
+        let validate = || Weighted::new(keys.as_ref(), &weights, gaps.as_deref(), self.limits);
+        self.compute.run(work, validate).await
     }
 
     pub(super) async fn file_weights(
@@ -34,9 +31,7 @@ impl Service {
         let read = |deadline: Deadline| {
             read_distribution(file.bytes(), overrides, self.file_bounds(deadline))
         };
-        self.compute
-            .run_stoppable(work::read_file(file.likely_size()), read)
-            .await
-            .map(Weighted::from)
+        let work = work::read_file(file.likely_size());
+        self.compute.run_stoppable(work, read).await.map(Weighted::from)
     }
 }

@@ -151,7 +151,7 @@ impl Service {
 
 /// Compare policies
 ///
-/// Runs each policy on the trace at each α, and sets its cost against the best static tree's.
+/// Runs each policy on the trace at each α, and compares its cost with that of the best static tree.
 #[utoipa::path(post, path = "/v1/simulations", tag = "simulations", operation_id = "simulate",
     request_body = SimulationRequest,
     responses((status = 200, description = "The comparison.", body = SimulationReply)))]
@@ -165,7 +165,7 @@ pub(super) async fn simulate(
 
 /// Compare policies on a file
 ///
-/// The file has a key a line, or is a table with a `key_column`.
+/// The body is a trace: a file with one key per line, or a table with the keys in `key_column`.
 #[utoipa::path(post, path = "/v1/simulations/file", tag = "simulations", operation_id = "simulate_file",
     params(PlanOptions, TraceOverrides),
     request_body(content = inline(Upload), content_type = "application/octet-stream"),
@@ -180,7 +180,8 @@ pub(super) async fn simulate_file(
 
 /// Plot a comparison
 ///
-/// Each policy's ratio to the best static tree against α, on logarithmic axes.
+/// Runs the same comparison as `POST /v1/simulations`. Plots each policy's cost, relative to the
+/// best static tree, against α on logarithmic axes.
 #[utoipa::path(post, path = "/v1/simulations/drawing", tag = "simulations", operation_id = "draw_simulation",
     params(PlotOptions), request_body = SimulationRequest, responses(Plot))]
 pub(super) async fn draw_simulation(
@@ -193,7 +194,7 @@ pub(super) async fn draw_simulation(
 
 /// Plot a comparison on a file
 ///
-/// The plot of `POST /v1/simulations/drawing`, for the trace in a file.
+/// Draws the same plot as `POST /v1/simulations/drawing`, for the trace in a file.
 #[utoipa::path(post, path = "/v1/simulations/file/drawing", tag = "simulations",
     operation_id = "draw_simulation_of_file", params(PlanOptions, PlotOptions, TraceOverrides),
     request_body(content = inline(Upload), content_type = "application/octet-stream"), responses(Plot))]

@@ -49,9 +49,9 @@ impl Service {
             builder.check_size(weights.positive_count(), self.limits)?;
         }
         let work = work::build(builder, weighted.keys.len());
-        let build =
+        let job =
             |deadline: Deadline| builder.build_for(&weighted.weights, self.limits.until(deadline));
-        let built = self.compute.run_stoppable(work, build).await?;
+        let built = self.compute.run_stoppable(work, job).await?;
         Ok(KeyedTree::from_weights(weighted, builder, built))
     }
 
@@ -84,8 +84,9 @@ fn only_with_weights(field: &str) -> Error {
 
 /// Build a tree
 ///
-/// From `weights`, by the paper's Algorithm 1 or another `builder`. From `codewords`, by its
-/// Algorithm 2. Keys of weight zero hang in balanced subtrees below the others.
+/// Builds a search tree from `weights`, with the paper's Algorithm 1 or another `builder`, or from
+/// `codewords`, with the paper's Algorithm 2. Keys of weight zero are placed in balanced subtrees
+/// below the other keys.
 #[utoipa::path(post, path = "/v1/trees", tag = "trees", operation_id = "build_tree",
     params(TreeOptions), request_body = TreeRequest,
     responses((status = 200, description = "The tree.", body = TreeReply)))]
@@ -99,7 +100,7 @@ pub(super) async fn build_tree(
 
 /// Draw a tree
 ///
-/// The tree of `POST /v1/trees`, as SVG, DOT or text.
+/// Builds the same tree as `POST /v1/trees`, and draws it as SVG, DOT or text.
 #[utoipa::path(post, path = "/v1/trees/drawing", tag = "trees", operation_id = "draw_tree",
     params(DrawOptions), request_body = TreeRequest, responses(Drawing))]
 pub(super) async fn draw_tree(
@@ -112,8 +113,8 @@ pub(super) async fn draw_tree(
 
 /// Build a tree from a file
 ///
-/// The file has `key, weight` rows, or a lone column of weights. Its form is detected, and the
-/// query can override each part of it.
+/// The body is a file of `key, weight` rows, or a single column of weights. Its format is detected,
+/// and query parameters can override each part of that detection.
 #[utoipa::path(post, path = "/v1/trees/file", tag = "trees", operation_id = "build_tree_from_file",
     params(BuilderOption, TreeOptions, DistributionOverrides),
     request_body(content = inline(Upload), content_type = "application/octet-stream"),
@@ -134,7 +135,7 @@ pub(super) async fn build_tree_from_file(
 
 /// Draw a tree from a file
 ///
-/// The tree of `POST /v1/trees/file`, as SVG, DOT or text.
+/// Builds the same tree as `POST /v1/trees/file`, and draws it as SVG, DOT or text.
 #[utoipa::path(post, path = "/v1/trees/file/drawing", tag = "trees", operation_id = "draw_tree_from_file",
     params(BuilderOption, DrawOptions, DistributionOverrides),
     request_body(content = inline(Upload), content_type = "application/octet-stream"), responses(Drawing))]
