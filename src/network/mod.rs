@@ -1,14 +1,20 @@
-//! From traffic between pairs of nodes to the settings of k switches, each a permutation.
+//! Demand-aware network design: from the traffic between pairs of nodes to the settings of k
+//! switches, each a permutation of the nodes.
 //!
-//! Costs and bounds are exact. The network comes from a heuristic: `start` makes a first one, and
-//! `search` improves it. All of it is in integers, so a call gives the same network everywhere.
+//! Costs and bounds are exact, but the network comes from a heuristic. `start` builds a first one
+//! greedily, and `search` improves it by simulated annealing. All arithmetic is in integers, so a
+//! call gives the same network on every machine.
 
 mod bound;
 mod links;
+mod matchings;
 mod online;
 mod price;
 mod search;
+mod settings;
 mod start;
+mod swap;
+mod temperature;
 #[cfg(test)]
 mod tests;
 mod traffic;
@@ -17,49 +23,17 @@ pub(crate) use links::Links;
 pub(crate) use online::play;
 use price::Pricer;
 use search::Effort;
+pub use settings::NetworkSettings;
 pub(crate) use traffic::{Counts, Traffic};
 
 use crate::dice::Dice;
-use crate::error::{Error, Result};
-use crate::keys::Rank;
-use crate::limits::{Bounds, Deadline, Limit, Limits};
+use crate::error::Result;
+use crate::limits::{Bounds, Deadline, Limits};
 use crate::policy::{Alpha, Totals, check_ranks};
 
-const MOST_SWITCHES: usize = 64;
-const STEPS: Limit = Limit { max: 100_000_000, what: "steps of effort", advice: "use fewer" };
-
-/// Without an `effort`: so many steps, or fewer where they are slow. A unit of work is about a
-/// nanosecond.
+/// The effort if the settings give none. The cap on work stops a search with slow steps after
+/// roughly 12 seconds.
 const DEFAULT_EFFORT: Effort = Effort { steps: 400_000, work: 12_000_000_000 };
-
-/// How to design a network. Start from [`NetworkSettings::new`], and set the fields that you need.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct NetworkSettings {
-    /// The number of switches k, from 1 to 64.
-    pub switches: usize,
-    /// The steps of search. If absent, 400,000, or fewer on large and dense traffic.
-    pub effort: Option<u64>,
-    /// The seed of the search.
-    pub seed: u64,
-}
-
-impl NetworkSettings {
-    /// With the default effort, and the seed 0.
-    #[must_use]
-    pub fn new(switches: usize) -> Self {
-        Self { switches, effort: None, seed: 0 }
-    }
-
-    pub(crate) fn check(self) -> Result<Self> {
-        if !(1..=MOST_SWITCHES).contains(&self.switches) {
-            let detail = format!("`switches` is {}; use 1 to {MOST_SWITCHES}", self.switches);
-            return Err(Error::field("/switches", detail));
-        }
-        let steps = self.effort.map_or(0, |steps| steps.try_into().unwrap_or(usize::MAX));
-        STEPS.check(steps).map(|()| self).map_err(|error| error.at("/effort"))
-    }
-}
 
 /// A network of k matchings in which every node reaches every other, and what its traffic costs.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,7 +41,7 @@ impl NetworkSettings {
 pub struct Network {
     /// For each switch, the node that each node links to.
     pub matchings: Vec<Vec<u32>>,
-    /// The hops on shortest directed paths, over all the traffic.
+    /// The sum, over all pairs, of the weight times the hops on a shortest directed path.
     pub cost: u64,
     /// No network of k matchings costs less.
     pub lower_bound: u64,
@@ -89,7 +63,8 @@ pub struct Network {
 /// ```
 ///
 /// # Errors
-/// Unless there are 2 to 4,096 nodes, each pair is among them, and some traffic leaves its node.
+/// Unless there are 2 to 4,096 nodes, each pair is among them, and some pair of two different
+/// nodes has a positive weight.
 pub fn design_network(
     n: usize,
     pairs: &[(u32, u32, u64)],
@@ -103,7 +78,8 @@ pub fn design_network(
     design(&counts.traffic()?, settings.check()?, Deadline::NEVER)
 }
 
-/// Serves `pairs` in order on a network that may change at the cost of α, for each of `alphas`.
+/// Serves `pairs` one by one on a network that may be reconfigured at a cost of α each time.
+/// Returns the costs for each of `alphas`.
 ///
 /// # Errors
 /// As for [`design_network`], or if an α is negative or not finite.
@@ -123,20 +99,24 @@ pub(crate) fn design(
     settings: NetworkSettings,
     deadline: Deadline,
 ) -> Result<Network> {
-    let (k, pricer) = (settings.switches, Pricer::new(traffic));
-    let effort = settings.effort.map_or(DEFAULT_EFFORT, |steps| Effort { steps, work: u64::MAX });
-    let (oblivious, mut dice) = (Links::de_bruijn(traffic.n, k), Dice::new(settings.seed));
+    let k = settings.switches;
+    let effort = match settings.effort {
+        Some(steps) => Effort { steps, work: u64::MAX },
+        None => DEFAULT_EFFORT,
+    };
+    let pricer = Pricer::new(traffic);
+    let mut dice = Dice::new(settings.seed);
+
+    // With de Bruijn's network among the starts, the result is never worse than ignoring traffic.
+    let oblivious = Links::de_bruijn(traffic.n, k);
     let oblivious_cost = pricer.cost(&oblivious);
-    let starts = [oblivious, start::greedy(traffic, k, start::WORK, &mut dice, deadline)?];
-    let found = search::improve(&pricer, starts, effort, &mut dice, deadline)?;
+    let greedy = start::greedy(traffic, k, start::WORK, &mut dice, deadline)?;
+    let found = search::anneal(&pricer, [oblivious, greedy], effort, &mut dice, deadline)?;
     Ok(Network {
-        matchings: found.links.matchings(deadline)?,
+        matchings: matchings::decompose(&found.links, deadline)?,
         cost: found.cost,
         lower_bound: bound::lower_bound(traffic, k),
         oblivious_cost,
         steps: found.steps,
     })
 }
-
-/// A source and a destination.
-pub(crate) type Pair = [Rank; 2];

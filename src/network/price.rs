@@ -1,144 +1,198 @@
-//! What traffic costs on a network: the hot loop of the search.
+//! What traffic costs on a network. This is the hot loop of the search.
 //!
-//! The nodes that a node reaches in h + 1 hops are itself, and those that its links' heads reach in
-//! h. With a bit for each of 256 destinations, that is one vector OR for each link. The traffic is
-//! kept as masks over the same bits, so what has not arrived yet is a count of ones.
+//! It is a bit-parallel breadth-first search from all nodes at once, for a block of 256
+//! destinations at a time. Each node has a bit set of the destinations that it reaches within h
+//! hops. Within h + 1 hops it reaches those, and whatever its successors reach within h: one vector
+//! OR for each link.
+//!
+//! A flow that takes d hops is still under way after 0, 1, …, d - 1 hops, so the cost is the sum
+//! over h of the weight still under way. The traffic is stored as masks over the same bits, which
+//! makes that weight a sum of population counts.
 
-use super::{Links, Traffic};
+use super::links::Links;
+use super::traffic::{Flow, Traffic};
 
+/// The 64-bit words of a bit set. Four fill one AVX2 register.
 const WORDS: usize = 4;
-const BLOCK: usize = 64 * WORDS;
+const BLOCK_LEN: usize = 64 * WORDS;
 
-/// Destinations within one word of one source's bits, each of which gets this weight.
+/// A bit for each destination of one block.
+type BitSet = [u64; WORDS];
+
+/// One source sends `weight` to each destination in `mask`.
 #[derive(Clone, Copy)]
-struct Share {
+struct WeightedMask {
+    /// Which word `mask` applies to, with the bit sets of all nodes laid end to end.
     word: u32,
     mask: u64,
     weight: u64,
 }
 
-pub(super) struct Pricer<'a> {
-    pub traffic: &'a Traffic,
-    /// For each block of destinations, its shares and all their weight.
-    blocks: Vec<(Vec<Share>, u64)>,
+/// The traffic to one block of destinations.
+#[derive(Clone, Default)]
+struct Block {
+    masks: Vec<WeightedMask>,
+    total_weight: u64,
 }
 
-/// A thread's working space, and the work that it has done.
+impl Block {
+    /// Adds `flows` that have one source, and whose destinations lie in one word.
+    fn add(&mut self, flows: &[Flow]) {
+        let Flow { from, to, .. } = flows[0];
+        let word = (from as usize * WORDS + to as usize % BLOCK_LEN / 64) as u32;
+
+        // Bit plane b has the destinations whose weight has bit b set.
+        let mut planes = [0; 64];
+        for flow in flows {
+            self.total_weight += flow.weight;
+            for (bit, plane) in planes[..=flow.weight.ilog2() as usize].iter_mut().enumerate() {
+                *plane |= (flow.weight >> bit & 1) << (flow.to % 64);
+            }
+        }
+        // Use whichever takes fewer masks. The weights 5, 5 and 4 take three as flows, but two as
+        // bit planes: 4 to all three destinations, and 1 to the first two.
+        let used_planes = (0..).zip(planes).filter(|&(_, mask)| mask != 0);
+        if used_planes.clone().count() < flows.len() {
+            for (bit, mask) in used_planes {
+                self.masks.push(WeightedMask { word, mask, weight: 1 << bit });
+            }
+        } else {
+            for &Flow { to, weight, .. } in flows {
+                self.masks.push(WeightedMask { word, mask: 1 << (to % 64), weight });
+            }
+        }
+    }
+}
+
+/// Traffic, prepared for pricing many networks.
+pub(super) struct Pricer<'a> {
+    pub traffic: &'a Traffic,
+    blocks: Vec<Block>,
+}
+
+/// One thread's reusable buffers, and the work that it has done.
 #[derive(Default)]
 pub(super) struct Scratch {
-    reach: [Vec<[u64; WORDS]>; 2],
-    places: Vec<u32>,
+    /// What each node reaches within h hops, and within h + 1.
+    reached: Vec<BitSet>,
+    reached_next: Vec<BitSet>,
+    /// With one switch, how far each node is from node 0 along the ring.
+    ring_positions: Vec<u32>,
+    /// A count of basic operations, each about a nanosecond. Unlike a clock, it is reproducible.
     pub work: u64,
 }
 
 impl<'a> Pricer<'a> {
     pub fn new(traffic: &'a Traffic) -> Self {
-        let mut blocks = vec![(Vec::new(), 0); traffic.n.div_ceil(BLOCK)];
-        for flows in traffic.flows.chunk_by(|a, b| (a.from, a.to / 64) == (b.from, b.to / 64)) {
-            let (from, to) = (flows[0].from as usize, flows[0].to as usize);
-            let (word, (shares, total)) =
-                ((from * WORDS + to % BLOCK / 64) as u32, &mut blocks[to / BLOCK]);
-            let mut planes = [0; 64];
-            for flow in flows {
-                *total += flow.weight;
-                for (bit, plane) in planes[..=flow.weight.ilog2() as usize].iter_mut().enumerate() {
-                    *plane |= (flow.weight >> bit & 1) << (flow.to % 64);
-                }
-            }
-            // The weights 5, 5 and 4 are three shares, or two by their bits: 4 for all, and 1 for two.
-            let by_bits = (0..).zip(planes).filter(|&(_, mask)| mask != 0);
-            if by_bits.clone().count() < flows.len() {
-                shares.extend(by_bits.map(|(bit, mask)| Share { word, mask, weight: 1 << bit }));
-            } else {
-                shares.extend(flows.iter().map(|flow| Share {
-                    word,
-                    mask: 1 << (flow.to % 64),
-                    weight: flow.weight,
-                }));
-            }
+        let mut blocks = vec![Block::default(); traffic.n.div_ceil(BLOCK_LEN)];
+        let in_same_word = |a: &Flow, b: &Flow| a.from == b.from && a.to / 64 == b.to / 64;
+        for flows in traffic.flows.chunk_by(in_same_word) {
+            blocks[flows[0].to as usize / BLOCK_LEN].add(flows);
         }
         Self { traffic, blocks }
     }
 
-    /// For a connected network.
+    /// The cost of a connected network.
     pub fn cost(&self, links: &Links) -> u64 {
         self.cost_within(links, u64::MAX, &mut Scratch::default()).unwrap_or(u64::MAX)
     }
 
-    /// `None` if the cost is past `most`, or some traffic never arrives.
-    pub fn cost_within(&self, links: &Links, most: u64, scratch: &mut Scratch) -> Option<u64> {
+    /// The cost, or `None` if it exceeds `max_cost` or some traffic never arrives.
+    pub fn cost_within(&self, links: &Links, max_cost: u64, scratch: &mut Scratch) -> Option<u64> {
         let cost = if links.k == 1 {
-            self.on_ring(links, scratch)
+            self.ring_cost(links, scratch)?
         } else {
-            spread(self, links, most, scratch)
+            breadth_first_cost(self, links, max_cost, scratch)?
         };
-        cost.filter(|&cost| cost <= most)
+        (cost <= max_cost).then_some(cost)
     }
 
-    /// A ring would take n rounds of spreading, and needs none.
-    fn on_ring(&self, links: &Links, Scratch { places, work, .. }: &mut Scratch) -> Option<u64> {
-        let (n, mut node) = (self.traffic.n as u32, 0);
-        places.resize(n as usize, 0);
-        *work += u64::from(4 * n) + 2 * self.traffic.flows.len() as u64;
-        for place in 1..n {
-            node = Some(links.heads[node] as usize).filter(|&next| next != 0)?;
-            places[node] = place;
+    /// With one switch, a connected network is a ring. The breadth-first search would take n rounds
+    /// on it, but a distance is just a difference of positions.
+    fn ring_cost(&self, links: &Links, scratch: &mut Scratch) -> Option<u64> {
+        let n = self.traffic.n as u32;
+        scratch.work += u64::from(4 * n) + 2 * self.traffic.flows.len() as u64;
+        let positions = &mut scratch.ring_positions;
+        positions.resize(n as usize, 0);
+        let mut node = 0;
+        for position in 1..n {
+            node = links.heads[node] as usize;
+            if node == 0 {
+                // The ring closed before it had visited every node.
+                return None;
+            }
+            positions[node] = position;
         }
-        let hops = |from: u32, to: u32| if to < from { to + n - from } else { to - from };
-        let costs = self.traffic.flows.iter().map(|flow| {
-            flow.weight * u64::from(hops(places[flow.from as usize], places[flow.to as usize]))
-        });
-        Some(costs.sum())
+        let mut cost = 0;
+        for flow in &self.traffic.flows {
+            let from = positions[flow.from as usize];
+            let to = positions[flow.to as usize];
+            let hops = if to < from { to + n - from } else { to - from };
+            cost += flow.weight * u64::from(hops);
+        }
+        Some(cost)
     }
 }
 
+/// The search that the top of this file describes. It gives up once the cost exceeds `max_cost`.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+popcnt"))]
-fn spread(pricer: &Pricer, links: &Links, most: u64, scratch: &mut Scratch) -> Option<u64> {
-    let (n, [reach, next]) = (pricer.traffic.n, &mut scratch.reach);
-    next.resize(n, [0; WORDS]);
+fn breadth_first_cost(
+    pricer: &Pricer,
+    links: &Links,
+    max_cost: u64,
+    scratch: &mut Scratch,
+) -> Option<u64> {
+    let n = pricer.traffic.n;
+    let Scratch { reached, reached_next, work, .. } = scratch;
+    reached_next.resize(n, [0; WORDS]);
     // All traffic takes a first hop.
     let mut cost = pricer.traffic.total;
-    for (block, (shares, total)) in pricer.blocks.iter().enumerate() {
-        reach.clear();
-        reach.resize(n, [0; WORDS]);
-        for (bit, own) in reach[block * BLOCK..].iter_mut().take(BLOCK).enumerate() {
+    for (block_index, block) in pricer.blocks.iter().enumerate() {
+        // In 0 hops, each destination is reached only by itself.
+        reached.clear();
+        reached.resize(n, [0; WORDS]);
+        for (bit, own) in reached[block_index * BLOCK_LEN..].iter_mut().take(BLOCK_LEN).enumerate()
+        {
             own[bit / 64] = 1 << (bit % 64);
         }
-        let mut on_the_way = *total;
-        while on_the_way > 0 {
-            scratch.work += (n * (links.k + 1) + shares.len()) as u64;
+        let mut under_way = block.total_weight;
+        while under_way > 0 {
+            *work += (n * (links.k + 1) + block.masks.len()) as u64;
+            // A constant k lets the compiler unroll the inner loop.
             match links.k {
-                2 => hop(&links.heads, 2, reach, next),
-                3 => hop(&links.heads, 3, reach, next),
-                4 => hop(&links.heads, 4, reach, next),
-                k => hop(&links.heads, k, reach, next),
+                2 => add_hop(&links.heads, 2, reached, reached_next),
+                3 => add_hop(&links.heads, 3, reached, reached_next),
+                4 => add_hop(&links.heads, 4, reached, reached_next),
+                k => add_hop(&links.heads, k, reached, reached_next),
             }
-            let (words, mut left) = (next.as_flattened(), 0);
-            for share in shares {
-                left += share.weight
-                    * u64::from((share.mask & !words[share.word as usize]).count_ones());
+            let words = reached_next.as_flattened();
+            let mut still_under_way = 0;
+            for &WeightedMask { word, mask, weight } in &block.masks {
+                let unreached = mask & !words[word as usize];
+                still_under_way += weight * u64::from(unreached.count_ones());
             }
-            cost += left;
-            if cost > most || (left == on_the_way && reach == next) {
+            cost += still_under_way;
+            // At a fixed point, the rest never arrives. The weights are the cheaper test for one.
+            if cost > max_cost || (still_under_way == under_way && reached == reached_next) {
                 return None;
             }
-            on_the_way = left;
-            std::mem::swap(reach, next);
+            under_way = still_under_way;
+            std::mem::swap(reached, reached_next);
         }
     }
     Some(cost)
 }
 
-/// With a known number of links, the inner loop unrolls.
+/// From what each node reaches within h hops to what it reaches within h + 1.
 #[inline(always)]
-fn hop(heads: &[u32], k: usize, reach: &[[u64; WORDS]], next: &mut [[u64; WORDS]]) {
-    for (node, (next, &own)) in next.iter_mut().zip(reach).enumerate() {
-        let mut all = own;
+fn add_hop(heads: &[u32], k: usize, reached: &[BitSet], reached_next: &mut [BitSet]) {
+    for (node, (next, &own)) in reached_next.iter_mut().zip(reached).enumerate() {
+        let mut union = own;
         for &head in &heads[node * k..][..k] {
-            for (word, more) in all.iter_mut().zip(reach[head as usize]) {
+            for (word, more) in union.iter_mut().zip(reached[head as usize]) {
                 *word |= more;
             }
         }
-        *next = all;
+        *next = union;
     }
 }

@@ -1,209 +1,208 @@
-//! Improves a network by swapping the heads of links.
+//! Improves a network by simulated annealing.
 //!
-//! A round prices many swaps against one network, on any number of cores. The few that pass are then
-//! priced again and made, one after another, so the result does not depend on the cores. Early on, a
-//! swap may pass even if it costs a little more, which lets the search leave a poor optimum.
+//! A step proposes one random move, a [`Swap`] of the heads of links. A move that does not raise
+//! the cost is accepted. One that raises it is accepted with a probability that falls with the
+//! increase and rises with the [`Temperature`], which lets the search leave a local optimum. The
+//! temperature falls to zero as the effort runs out. The result is the cheapest network seen.
+//!
+//! Pricing a move is expensive and most moves are rejected, so steps run in speculative rounds:
+//!
+//! 1. **Propose** a list of moves, each with its random tolerance, on one thread.
+//! 2. **Screen** them in parallel, each alone against the network as the round found it.
+//! 3. **Apply** the survivors one by one, in the order proposed. Each is priced again, because the
+//!    moves accepted before it have changed the network.
+//!
+//! Only phase 1 draws random numbers, and effort is counted and not timed. So the result depends on
+//! the seed, but not on the number or the speed of the cores.
 
 use super::bound::lower_bound;
+use super::links::Links;
 use super::price::{Pricer, Scratch};
-use super::{Links, Traffic};
+use super::swap::{Proposer, Swap};
+use super::temperature::Temperature;
 use crate::dice::Dice;
 use crate::error::Result;
-use crate::keys::Rank;
 use crate::limits::Deadline;
 use crate::parallel;
 
-/// The swaps of a round, at least and at most, and of one job in it.
-const ROUND: [u64; 2] = [32, 2048];
-const JOBS: usize = 8;
+/// The steps of a round adapt between these. See [`next_round_len`].
+const MIN_ROUND_LEN: u64 = 32;
+const MAX_ROUND_LEN: u64 = 2048;
 
-/// A round of less work than this does not repay a thread.
-const LONG_ROUND: u64 = 400_000;
-
-/// Draws of a flow that has no link of its own yet, before any two nodes will do.
-const DRAWS: usize = 8;
-
-/// A round should change at most one link in this many, or its swaps go stale.
+/// A round should change at most one link in this many. Beyond that, its later moves were screened
+/// against a network that no longer exists.
 const LINKS_PER_CHANGE: usize = 16;
 
-/// The first allowance is this part of what a link costs above the bound, in a search of many more
-/// steps for each link than `SHORT_SEARCH`.
-const HEAT_PARTS: u128 = 5;
-const SHORT_SEARCH: u128 = 100;
+/// Screening is split into this many jobs, for whichever cores are free.
+const SCREENING_JOBS: usize = 8;
 
-/// The search ends when it has used up either.
+/// A round of less work than this does not repay a thread.
+const MIN_PARALLEL_WORK: u64 = 400_000;
+
+/// The budget of a search, which ends when either part is used up.
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
+    /// Moves proposed.
     pub steps: u64,
+    /// Pricing work, in the unit of [`Scratch::work`].
     pub work: u64,
 }
 
+/// The cheapest network that a search saw.
 pub(super) struct Found {
     pub links: Links,
     pub cost: u64,
+    /// The steps that the whole search took.
     pub steps: u64,
 }
 
-/// The first slot takes the head of the second, the second that of the third, and the third that of
-/// the first. Where the last two are one slot, this is a plain swap.
+#[derive(Clone)]
+struct PricedNetwork {
+    links: Links,
+    cost: u64,
+}
+
 #[derive(Clone, Copy)]
-struct Swap {
-    slots: [usize; 3],
-    /// How much more it may cost, and still be made.
-    allowance: u64,
+struct Move {
+    swap: Swap,
+    /// The move is accepted if it raises the cost by at most this much.
+    tolerance: u64,
 }
 
-impl Swap {
-    fn make(self, links: &mut Links) {
-        links.heads.swap(self.slots[0], self.slots[1]);
-        links.heads.swap(self.slots[1], self.slots[2]);
-    }
-
-    fn take_back(self, links: &mut Links) {
-        links.heads.swap(self.slots[1], self.slots[2]);
-        links.heads.swap(self.slots[0], self.slots[1]);
-    }
-
-    fn is_idle(self, links: &Links) -> bool {
-        let [first, second, _] = self.slots;
-        first / links.k == second / links.k || links.heads[first] == links.heads[second]
-    }
-
-    /// The cost with this swap, unless that is past `most`.
-    fn price(
-        self,
-        pricer: &Pricer,
-        links: &mut Links,
-        most: u64,
-        scratch: &mut Scratch,
-    ) -> Option<u64> {
-        self.make(links);
-        let cost = pricer.cost_within(links, most, scratch);
-        self.take_back(links);
-        cost
-    }
+/// What one screening job found.
+struct Screened {
+    survivors: Vec<Move>,
+    work: u64,
 }
 
-/// Proposes swaps that shorten the way of some traffic.
-struct Proposer<'a> {
-    traffic: &'a Traffic,
-    links: &'a Links,
-    /// The slots that lead to each node, k for each.
-    into: Vec<usize>,
-}
-
-impl<'a> Proposer<'a> {
-    fn new(traffic: &'a Traffic, links: &'a Links) -> Self {
-        let (mut into, mut filled) = (vec![0; links.heads.len()], vec![0; traffic.n]);
-        for (slot, &head) in links.heads.iter().enumerate() {
-            into[head as usize * links.k + filled[head as usize]] = slot;
-            filled[head as usize] += 1;
-        }
-        Self { traffic, links, into }
-    }
-
-    /// A link near the source of some traffic is to lead to a node near its destination.
-    fn slots(&self, dice: &mut Dice) -> [usize; 3] {
-        let (Self { traffic, links, into }, k) = (self, self.links.k);
-        let mut flows = std::iter::repeat_with(|| traffic.draw(dice)).take(DRAWS);
-        let flow = flows.find(|flow| !links.out(flow.from).contains(&flow.to));
-        let [from, to] = flow.map_or_else(
-            || [(); 2].map(|()| dice.below(traffic.n) as Rank),
-            |flow| [flow.from, flow.to],
-        );
-        let (mut first, mut second) =
-            (from as usize * k + dice.below(k), into[to as usize * k + dice.below(k)]);
-        let onward = |slot: usize, dice: &mut Dice| links.heads[slot] as usize * k + dice.below(k);
-        while dice.below(2) == 0 {
-            first = onward(first, dice);
-        }
-        while dice.below(2) == 0 {
-            second = into[second / k * k + dice.below(k)];
-        }
-        // A plain swap would cut a ring in two, so there a stretch of it moves instead.
-        let longest = if k == 1 { 2 << dice.below(traffic.n.ilog2() as usize) } else { 0 };
-        let third = (0..dice.below(longest) + usize::from(k == 1))
-            .fold(second, |slot, _| onward(slot, dice));
-        [first, second, third]
-    }
-}
-
-/// The cheapest network that the search meets, from the cheapest of the connected `starts`.
-pub(super) fn improve(
+/// Anneals from the cheapest of `starts`, which must all be connected. It stops early at a network
+/// that meets the lower bound, since that one is optimal.
+pub(super) fn anneal(
     pricer: &Pricer,
     starts: impl IntoIterator<Item = Links>,
     effort: Effort,
     dice: &mut Dice,
     deadline: Deadline,
 ) -> Result<Found> {
-    let mut scratch = Scratch::default();
-    let found =
-        starts.into_iter().map(|links| Found { cost: pricer.cost(&links), links, steps: 0 });
-    let mut best = found.min_by_key(|start| start.cost).expect("there is a start");
-    let (mut links, mut cost, mut len) = (best.links.clone(), best.cost, ROUND[0]);
-    pricer.cost_within(&links, cost, &mut scratch);
-    let floor = lower_bound(pricer.traffic, links.k);
-    while best.steps < effort.steps && scratch.work < effort.work && best.cost > floor {
-        let step_work = scratch.work / (best.steps + 1) + 1;
-        let steps_left =
-            (effort.steps - best.steps).min((effort.work - scratch.work) / step_work + 1);
-        len = len.min(steps_left);
-        let heat = heat(cost - floor, links.heads.len(), best.steps, steps_left);
-        let proposer = Proposer::new(pricer.traffic, &links);
-        let swap = |_| Swap { slots: proposer.slots(dice), allowance: allowance(heat, dice) };
-        let swaps: Vec<_> = (0..len).map(swap).collect();
+    let start = starts
+        .into_iter()
+        .map(|links| PricedNetwork { cost: pricer.cost(&links), links })
+        .min_by_key(|start| start.cost)
+        .expect("there is a start");
+    let link_count = start.links.heads.len();
+    let bound = lower_bound(pricer.traffic, start.links.k);
+    let mut search = Search::new(pricer, start, deadline);
 
-        let screen = |swaps: &[Swap]| {
-            let (mut links, mut scratch, mut passed) =
-                (links.clone(), Scratch::default(), Vec::new());
-            for swap in swaps.iter().filter(|swap| !swap.is_idle(proposer.links)) {
-                deadline.check()?;
-                passed.extend(
-                    swap.price(pricer, &mut links, cost + swap.allowance, &mut scratch)
-                        .map(|_| *swap),
-                );
-            }
-            Result::<_>::Ok((passed, scratch.work))
-        };
-        let screened = parallel::map_if(
-            len * step_work >= LONG_ROUND,
-            swaps.chunks(swaps.len().div_ceil(JOBS)),
-            screen,
-        );
-        let mut tried = 0;
-        for screened in screened {
-            let (passed, work): (Vec<Swap>, u64) = screened?;
-            (scratch.work, tried) = (scratch.work + work, tried + passed.len());
-            for swap in passed {
-                deadline.check()?;
-                swap.make(&mut links);
-                match pricer.cost_within(&links, cost + swap.allowance, &mut scratch) {
-                    Some(new) if links.is_connected() => cost = new,
-                    _ => swap.take_back(&mut links),
-                }
-                if cost < best.cost {
-                    (best.links, best.cost) = (links.clone(), cost);
-                }
-            }
+    let mut steps = 0;
+    let mut round_len = MIN_ROUND_LEN;
+    while steps < effort.steps && search.work() < effort.work && search.best.cost > bound {
+        // Cool towards whichever part of the budget will run out first.
+        let work_per_step = search.work() / (steps + 1) + 1;
+        let affordable_steps = (effort.work - search.work()) / work_per_step + 1;
+        let steps_left = affordable_steps.min(effort.steps - steps);
+        let temperature =
+            Temperature::new(search.current.cost - bound, link_count, steps, steps_left);
+
+        round_len = round_len.min(steps_left);
+        let moves = search.propose(round_len, temperature, dice);
+        let survivors = search.screen(&moves, round_len * work_per_step >= MIN_PARALLEL_WORK)?;
+        for &survivor in &survivors {
+            deadline.check()?;
+            search.apply_if_acceptable(survivor);
         }
-        best.steps += len;
-        len = if tried * LINKS_PER_CHANGE > links.heads.len() { len / 2 } else { 2 * len }
-            .clamp(ROUND[0], ROUND[1]);
+        steps += round_len;
+        round_len = next_round_len(round_len, survivors.len(), link_count);
     }
-    Ok(best)
+    Ok(Found { links: search.best.links, cost: search.best.cost, steps })
 }
 
-/// The mean allowance. It falls to nothing as the steps run out, and starts in proportion to what a
-/// link costs above the bound. A short search cannot make up for much, so it starts lower.
-fn heat(excess: u64, links: usize, steps: u64, steps_left: u64) -> u128 {
-    let (all, links) = (u128::from(steps + steps_left), links as u128);
-    let per_link = (u128::from(excess) << 16) / links / HEAT_PARTS;
-    per_link * all / (all + SHORT_SEARCH * links) * u128::from(steps_left) / all
+/// Long rounds suit a cold search, in which few moves survive, and short rounds a hot one.
+fn next_round_len(round_len: u64, survivor_count: usize, link_count: usize) -> u64 {
+    let changed_too_much = survivor_count * LINKS_PER_CHANGE > link_count;
+    let next = if changed_too_much { round_len / 2 } else { round_len * 2 };
+    next.clamp(MIN_ROUND_LEN, MAX_ROUND_LEN)
 }
 
-/// About exponential, with the mean `heat`, which has 16 bits of fraction.
-fn allowance(heat: u128, dice: &mut Dice) -> u64 {
-    let (doublings, part) =
-        (dice.below_u64(u64::MAX).trailing_zeros().min(15), dice.below_u64(256));
-    ((heat * u128::from(u64::from(doublings) * 256 + part) / 384) >> 16).min(1 << 62) as u64
+/// The state between rounds. Both networks are always connected, and their costs are exact.
+struct Search<'a> {
+    pricer: &'a Pricer<'a>,
+    deadline: Deadline<'a>,
+    current: PricedNetwork,
+    best: PricedNetwork,
+    /// Its `work` includes that of the screening jobs.
+    scratch: Scratch,
+}
+
+impl<'a> Search<'a> {
+    fn new(pricer: &'a Pricer<'a>, start: PricedNetwork, deadline: Deadline<'a>) -> Self {
+        // Pricing the start once more gives the first estimate of the work of a step.
+        let mut scratch = Scratch::default();
+        pricer.cost_within(&start.links, start.cost, &mut scratch);
+        Self { pricer, deadline, current: start.clone(), best: start, scratch }
+    }
+
+    fn work(&self) -> u64 {
+        self.scratch.work
+    }
+
+    /// Phase 1.
+    fn propose(&self, count: u64, temperature: Temperature, dice: &mut Dice) -> Vec<Move> {
+        let proposer = Proposer::new(self.pricer.traffic, &self.current.links);
+        let mut moves = Vec::with_capacity(count as usize);
+        for _ in 0..count {
+            let swap = proposer.propose(dice);
+            let tolerance = temperature.draw_tolerance(dice);
+            moves.push(Move { swap, tolerance });
+        }
+        moves
+    }
+
+    /// Phase 2: the moves that stay within their tolerance on the current network, in order.
+    fn screen(&mut self, moves: &[Move], in_parallel: bool) -> Result<Vec<Move>> {
+        let chunks = moves.chunks(moves.len().div_ceil(SCREENING_JOBS));
+        let results = parallel::map_if(in_parallel, chunks, |chunk| self.screen_chunk(chunk));
+        let mut survivors = Vec::new();
+        for result in results {
+            let screened = result?;
+            self.scratch.work += screened.work;
+            survivors.extend(screened.survivors);
+        }
+        Ok(survivors)
+    }
+
+    /// Tries each move on a private copy of the current network, and undoes it again.
+    fn screen_chunk(&self, moves: &[Move]) -> Result<Screened> {
+        let mut links = self.current.links.clone();
+        let mut scratch = Scratch::default();
+        let mut survivors = Vec::new();
+        for &Move { swap, tolerance } in moves {
+            if swap.is_pointless(&links) {
+                continue;
+            }
+            self.deadline.check()?;
+            let max_cost = self.current.cost + tolerance;
+            swap.apply(&mut links);
+            if self.pricer.cost_within(&links, max_cost, &mut scratch).is_some() {
+                survivors.push(Move { swap, tolerance });
+            }
+            swap.undo(&mut links);
+        }
+        Ok(Screened { survivors, work: scratch.work })
+    }
+
+    /// Phase 3, for one move.
+    fn apply_if_acceptable(&mut self, Move { swap, tolerance }: Move) {
+        let current = &mut self.current;
+        let max_cost = current.cost + tolerance;
+        swap.apply(&mut current.links);
+        match self.pricer.cost_within(&current.links, max_cost, &mut self.scratch) {
+            // A cost shows only that the traffic arrives. Nodes without traffic must stay
+            // reachable too.
+            Some(cost) if current.links.is_connected() => current.cost = cost,
+            _ => swap.undo(&mut current.links),
+        }
+        if current.cost < self.best.cost {
+            self.best = current.clone();
+        }
+    }
 }

@@ -1,15 +1,17 @@
-//! How much each node sends to each other.
+//! The demand matrix: how much each node sends to each other node.
 
-use super::Pair;
 use crate::dice::Dice;
 use crate::error::{Cause, Error, Result};
 use crate::keys::Rank;
 use crate::limits::Limits;
 
-/// Traffic while it is added up.
+/// A source and a destination.
+pub(crate) type Pair = [Rank; 2];
+
+/// The demand as a dense matrix, while it is being added up.
 pub(crate) struct Counts {
     n: usize,
-    /// By source, and then by destination.
+    /// The weight from i to j is at `i * n + j`.
     weights: Vec<u64>,
     total: u64,
 }
@@ -26,17 +28,19 @@ impl Counts {
 
     /// A pair from a node to itself costs nothing, and is left out.
     pub fn add(&mut self, [from, to]: Pair, weight: u64) -> Result<()> {
-        // No path has n hops, so every cost stays below 2^63.
-        let most = (1 << 63) / self.n as u64;
-        if from != to {
-            self.total =
-                self.total.checked_add(weight).filter(|&total| total <= most).ok_or_else(|| {
-                    let detail =
-                        format!("the weights add up past the limit of {most}; use a larger unit");
-                    Error::new(Cause::LimitExceeded, detail)
-                })?;
-            self.weights[from as usize * self.n + to as usize] += weight;
+        if from == to {
+            return Ok(());
         }
+        // A shortest path has fewer than n hops, so this keeps every cost below 2^63.
+        let max_total = (1 << 63) / self.n as u64;
+        let total = self.total.saturating_add(weight);
+        if total > max_total {
+            let detail =
+                format!("the weights add up past the limit of {max_total}; use a larger unit");
+            return Err(Error::new(Cause::LimitExceeded, detail));
+        }
+        self.total = total;
+        self.weights[from as usize * self.n + to as usize] += weight;
         Ok(())
     }
 
@@ -45,18 +49,23 @@ impl Counts {
             let detail = "there is no traffic; give a pair of two nodes a weight above zero";
             return Err(Error::new(Cause::InvalidWeights, detail));
         }
-        let (mut flows, mut ends, mut total) = (Vec::new(), Vec::new(), 0);
+        let mut flows = Vec::new();
+        let mut cumulative_weights = Vec::new();
+        let mut total = 0;
         for (from, row) in (0..).zip(self.weights.chunks(self.n)) {
-            for (to, &weight) in (0..).zip(row).filter(|&(_, &weight)| weight > 0) {
-                total += weight;
-                flows.push(Flow { from, to, weight });
-                ends.push(total);
+            for (to, &weight) in (0..).zip(row) {
+                if weight > 0 {
+                    total += weight;
+                    flows.push(Flow { from, to, weight });
+                    cumulative_weights.push(total);
+                }
             }
         }
-        Ok(Traffic { n: self.n, total, flows, ends })
+        Ok(Traffic { n: self.n, total, flows, cumulative_weights })
     }
 }
 
+/// All the traffic from one node to another.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Flow {
     pub from: Rank,
@@ -64,22 +73,24 @@ pub(crate) struct Flow {
     pub weight: u64,
 }
 
-/// The distinct pairs of positive weight. There is at least one.
+/// The demand as a list of the flows of positive weight. There is at least one.
 #[derive(Debug)]
 pub(crate) struct Traffic {
+    /// The number of nodes.
     pub n: usize,
+    /// The weight of all flows.
     pub total: u64,
-    /// By source, and then by destination.
+    /// Sorted by source, and then by destination.
     pub flows: Vec<Flow>,
-    /// The weight up to the end of each flow.
-    ends: Vec<u64>,
+    /// The weight of each flow together with all flows before it.
+    cumulative_weights: Vec<u64>,
 }
 
 impl Traffic {
-    /// A flow, by its weight.
+    /// A random flow, with a probability in proportion to its weight.
     pub(super) fn draw(&self, dice: &mut Dice) -> Flow {
         let point = dice.below_u64(self.total);
-        self.flows[self.ends.partition_point(|&end| end <= point)]
+        self.flows[self.cumulative_weights.partition_point(|&sum| sum <= point)]
     }
 
     /// The flows from the heaviest down; equal ones stay in order.
