@@ -4,8 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::spans::Spans;
-use super::{Tree, balanced, knuth, mehlhorn, near_optimal, prefix_tree};
+use super::ranges::{KeysAndGaps, Placement};
+use super::shape::Tree;
+use super::{balanced, knuth, mehlhorn, near_optimal, prefix_tree};
 use crate::code::CodeBuilder;
 use crate::error::Result;
 use crate::limits::{Bounds, Deadline, Limits};
@@ -25,17 +26,20 @@ pub enum Builder {
     Alphabetic,
     /// Each root splits the weight as evenly as it can.
     Mehlhorn,
-    /// The least expected depth, in quadratic time and memory.
+    /// The least expected depth, by Knuth's algorithm, in quadratic time and memory.
     Optimal,
-    /// Close to the least expected depth, in O(n log n) time.
+    /// Close to the least expected depth, in O(n log n) time. It rounds the weights if they add up
+    /// to 2^55 or more as integers. If they do not, it is optimal up to 512 keys.
     NearOptimal,
     /// The lower median is the root, whatever the weights.
     Balanced,
 }
 
-/// A tree, and whether it came from the weights exactly as they were given.
+/// What a builder returns.
 pub(crate) struct Built {
     pub tree: Tree,
+    /// False if the weights were rounded, when they were read or by the builder. It does not say
+    /// that the tree is optimal.
     pub exact: bool,
 }
 
@@ -56,13 +60,17 @@ impl Builder {
         self.check_size(weights.positive_count(), limits)?;
         deadline.check()?;
         let n = weights.len();
-        let by_code = |code: CodeBuilder| (prefix_tree::depths(code.trie(weights)), true);
-        let (depths, exact) = match self {
-            Self::Sfe => by_code(CodeBuilder::Sfe),
-            Self::ShannonFano => by_code(CodeBuilder::ShannonFano),
-            Self::Alphabetic => by_code(CodeBuilder::Alphabetic),
+        let from_code = |code: CodeBuilder| Placement {
+            depths: prefix_tree::depths(code.trie(weights)),
+            exact: true,
+        };
+        // The builders see only the keys of positive weight.
+        let Placement { depths, exact } = match self {
+            Self::Sfe => from_code(CodeBuilder::Sfe),
+            Self::ShannonFano => from_code(CodeBuilder::ShannonFano),
+            Self::Alphabetic => from_code(CodeBuilder::Alphabetic),
             Self::Mehlhorn | Self::Optimal | Self::NearOptimal => {
-                self.split(Spans { keys: &weights.positive(), gaps: &[] }, deadline)?
+                self.place_top_down(KeysAndGaps { keys: &weights.positive(), gaps: &[] }, deadline)?
             }
             Self::Balanced => {
                 return Ok(Built { tree: balanced::tree(n), exact: weights.is_exact() });
@@ -78,12 +86,16 @@ impl Builder {
         Ok(Built { tree, exact: exact && weights.is_exact() })
     }
 
-    /// For the builders that choose a root for each range: the depths, and whether they are exact.
-    pub(super) fn split(self, spans: Spans, deadline: Deadline) -> Result<(Vec<u32>, bool)> {
+    /// Runs one of the three builders that choose a root for each range of keys.
+    pub(super) fn place_top_down(
+        self,
+        weights: KeysAndGaps,
+        deadline: Deadline,
+    ) -> Result<Placement> {
         match self {
-            Self::Optimal => knuth::depths(spans, deadline),
-            Self::NearOptimal => Ok((near_optimal::depths(spans, deadline)?, true)),
-            _ => Ok((mehlhorn::depths(spans), true)),
+            Self::Optimal => knuth::place(weights, deadline),
+            Self::NearOptimal => near_optimal::place(weights, deadline),
+            _ => Ok(Placement { depths: mehlhorn::depths(weights), exact: true }),
         }
     }
 
@@ -97,30 +109,4 @@ impl fmt::Display for Builder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(f)
     }
-}
-
-/// The cost of the best static tree in hindsight, STAT.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct StaticCost {
-    pub cost: u64,
-    /// False past the `optimal` builder's limit, where the cost is `near_optimal`'s.
-    pub exact: bool,
-    pub entropy: f64,
-}
-
-/// The best static tree for these request counts, and its cost.
-pub(crate) fn best_static(counts: &[u64], bounds: Bounds) -> Result<(StaticCost, Tree)> {
-    let Ok(weights) = Weights::from_counts(counts.iter().copied()) else {
-        return Ok((
-            StaticCost { cost: 0, exact: true, entropy: 0.0 },
-            balanced::tree(counts.len()),
-        ));
-    };
-    let exact = weights.positive_count() <= bounds.limits.optimal_keys.max;
-    let builder = if exact { Builder::Optimal } else { Builder::NearOptimal };
-    let tree = builder.build_within(&weights, bounds)?.tree;
-    let cost =
-        counts.iter().zip(tree.depths()).map(|(count, &depth)| count.saturating_mul(depth.into()));
-    let cost = cost.fold(0, u64::saturating_add);
-    Ok((StaticCost { cost, exact, entropy: weights.entropy() }, tree))
 }

@@ -1,55 +1,81 @@
-//! Knuth's O(n²) algorithm for the optimal search tree, the paper's STAT.
+//! Knuth's dynamic program for the optimal binary search tree, in O(n²) time and memory.
+//!
+//! The cost of a tree is the sum of weight × depth. Hanging a subtree below a root makes each of its
+//! keys one level deeper, so the least cost of the keys `start..end` is
+//!
+//! ```text
+//! cost(start, end) = weight(start, end) + min over root of cost(start, root) + cost(root + 1, end)
+//! ```
+//!
+//! where an empty range costs 0. For the weights 1, 2, 9, the last key as the root gives
+//! 12 + cost(0, 2) = 12 + 4, which beats the middle key's 12 + 1 + 9.
+//!
+//! Trying every root takes O(n³) time. Knuth showed that the best root is monotone:
+//!
+//! ```text
+//! root(start, end - 1) ≤ root(start, end) ≤ root(start + 1, end)
+//! ```
+//!
+//! Over all ranges of one length these intervals telescope to O(n) candidates, so O(n²) in all.
 
+use std::hint::select_unpredictable;
 use std::ops::{Add, Sub};
 
-use super::spans::Spans;
+use super::ranges::{KeysAndGaps, Placement, RangeSums, build_top_down};
 use crate::error::Result;
 use crate::limits::Deadline;
 
-/// The table keeps within this many bytes up to the default key limit.
-const TABLE_BYTES: usize = 380_000_000;
+/// Up to the default limit on keys, the table stays within this many bytes.
+const MAX_TABLE_BYTES: usize = 380_000_000;
 
-/// The depths of an optimal tree, and false if the weights had to be rounded to fit the table.
-pub(super) fn depths(spans: Spans, deadline: Deadline) -> Result<(Vec<u32>, bool)> {
-    let n = spans.keys.len();
-    // No range costs more than its balanced tree does, and a root joins two such ranges.
-    let cost_bits = |total: u128| total.ilog2() + 1 + (n.ilog2() + 2).ilog2() + 1;
-    let total = spans.total();
-    if cost_bits(total) <= u64::BITS {
-        return Ok((solve::<u64>(&spans.sums(|weight| weight as u64), deadline)?, true));
+/// An optimal tree. The table gets the narrowest cells that hold its costs. If 128-bit cells would
+/// make it too large, it gets packed ones, and the weights are rounded up to fit those if need be.
+pub(super) fn place(weights: KeysAndGaps, deadline: Deadline) -> Result<Placement> {
+    let n = weights.keys.len();
+    let total = weights.total();
+    if cost_bits(total, n) <= u64::BITS {
+        let depths = solve::<u64>(&weights.sums(|weight| weight as u64), deadline)?;
+        return Ok(Placement { depths, exact: true });
     }
-    if (n + 1) * (n + 2) / 2 * size_of::<u128>() <= TABLE_BYTES {
-        return Ok((solve::<u128>(&spans.sums(|weight| weight), deadline)?, true));
+    if range_count(n) * size_of::<u128>() <= MAX_TABLE_BYTES {
+        let depths = solve::<u128>(&weights.sums(|weight| weight), deadline)?;
+        return Ok(Placement { depths, exact: true });
     }
-    let shift = cost_bits(total + (n + spans.gaps.len()) as u128).saturating_sub(Packed::BITS - 1);
-    Ok((solve::<Packed>(&spans.sums(|weight| weight.div_ceil(1 << shift)), deadline)?, shift == 0))
+    // Rounding up adds at most 1 to each weight.
+    let padded_total = total + (n + weights.gaps.len()) as u128;
+    let shift = cost_bits(padded_total, n).saturating_sub(Packed::BITS - 1);
+    let depths = solve::<Packed>(&weights.sums(|weight| weight.div_ceil(1 << shift)), deadline)?;
+    Ok(Placement { depths, exact: weights.scales_exactly(shift) })
 }
 
-pub(super) fn solve<C: Cell>(
-    (before, after): &(Vec<C::Cost>, Vec<C::Cost>),
-    deadline: Deadline,
-) -> Result<Vec<u32>> {
-    let mut table = Table::<C>::default();
-    table.fill(before, after, deadline)?;
-    let mut depths = vec![0; before.len() - 1];
-    let mut ranges = vec![(0, depths.len(), 1)];
-    while let Some((start, end, depth)) = ranges.pop() {
-        if start < end {
-            let root = table.root(start, end);
-            depths[root] = depth;
-            ranges.extend([(root + 1, end, depth + 1), (start, root, depth + 1)]);
-        }
-    }
-    Ok(depths)
+/// Enough bits for any cost that the table computes. No range costs more than its balanced tree, of
+/// height ⌊log2 n⌋ + 1, and a candidate root adds one level above two such ranges.
+fn cost_bits(total_weight: u128, n: usize) -> u32 {
+    let max_height = n.ilog2() + 2;
+    (total_weight.ilog2() + 1) + (max_height.ilog2() + 1)
 }
 
-/// How a cost is stored.
+/// The number of ranges `start..end` of `n` keys, the empty ones included.
+fn range_count(n: usize) -> usize {
+    (n + 1) * (n + 2) / 2
+}
+
+/// The depths of an optimal tree. Of equally good roots, the smallest key wins.
+pub(super) fn solve<C: Cell>(sums: &RangeSums<C::Cost>, deadline: Deadline) -> Result<Vec<u32>> {
+    let n = sums.before_gap.len() - 1;
+    let table = Table::<C>::filled(sums, deadline)?;
+    // Searching for the n roots again is cheap, and saves storing a root for every range.
+    Ok(build_top_down(n, |start, end| table.best_root(start, end, start, end - 1).root))
+}
+
+/// How the table stores a cost.
 pub(super) trait Cell: Copy + Default {
     type Cost: Copy + Ord + Add<Output = Self::Cost> + Sub<Output = Self::Cost>;
     fn pack(cost: Self::Cost) -> Self;
     fn cost(self) -> Self::Cost;
 }
 
+/// An integer stores itself.
 impl<T: Copy + Default + Ord + Add<Output = T> + Sub<Output = T>> Cell for T {
     type Cost = T;
 
@@ -62,7 +88,7 @@ impl<T: Copy + Default + Ord + Add<Output = T> + Sub<Output = T>> Cell for T {
     }
 }
 
-/// The widest cost that fits the table at the default key limit.
+/// An 88-bit cost: the widest for which the table fits [`MAX_TABLE_BYTES`] at the default limit.
 #[derive(Clone, Copy, Default)]
 struct Packed([u8; 11]);
 
@@ -84,54 +110,58 @@ impl Cell for Packed {
     }
 }
 
-/// The least cost of every range of keys. Roots are found again on the way down, which saves
-/// a second table.
-#[derive(Default)]
+#[derive(Clone, Copy)]
+struct Choice<Cost> {
+    root: usize,
+    /// The cost of the root's two subtrees together.
+    subtrees_cost: Cost,
+}
+
+/// The least cost of every range of keys, as a triangular matrix with a row for each start.
 struct Table<C> {
     costs: Vec<C>,
-    /// The cost of `start..end` is at `rows[start] + end`.
-    rows: Vec<usize>,
-    /// By end, the roots of the row last filled.
-    roots: Vec<usize>,
+    /// The cost of `start..end` is `costs[row_offsets[start] + end]`.
+    row_offsets: Vec<usize>,
 }
 
 impl<C: Cell> Table<C> {
-    /// The keys `start..end`, with the gaps around them, weigh `after[end] - before[start]`.
-    fn fill(&mut self, before: &[C::Cost], after: &[C::Cost], deadline: Deadline) -> Result<()> {
-        let n = before.len() - 1;
-        self.rows.clear();
-        self.rows.extend((0..=n).map(|start| start * (2 * n + 1 - start) / 2));
-        self.costs.clear();
-        self.costs.resize((n + 1) * (n + 2) / 2, C::default());
-        self.roots.resize(n + 1, 0);
+    /// Fills the rows from the last start to the first, and each from left to right. So the shorter
+    /// ranges that a range depends on are always ready.
+    fn filled(sums: &RangeSums<C::Cost>, deadline: Deadline) -> Result<Self> {
+        let n = sums.before_gap.len() - 1;
+        let mut table = Self {
+            costs: vec![C::default(); range_count(n)],
+            row_offsets: (0..=n).map(|start| start * (2 * n + 1 - start) / 2).collect(),
+        };
+        // `roots[end]` is root(start + 1, end) until the row of `start` overwrites it.
+        let mut roots = vec![0; n + 1];
         for start in (0..n).rev() {
             deadline.check()?;
-            self.roots[start + 1] = start;
-            let mut root = start;
-            for (end, &total) in after.iter().enumerate().skip(start + 1) {
-                // The root moves right as a range grows rightwards, and left as it grows leftwards.
-                let best = self.best(start, end, root, self.roots[end]);
-                self.costs[self.rows[start] + end] = C::pack(best.0 + (total - before[start]));
-                (root, self.roots[end]) = (best.1, best.1);
+            // A single key is its own root.
+            roots[start + 1] = start;
+            let mut previous_root = start;
+            let weight_before = sums.before_gap[start];
+            for (end, &weight_through) in sums.through_gap.iter().enumerate().skip(start + 1) {
+                let best = table.best_root(start, end, previous_root, roots[end]);
+                let cost = best.subtrees_cost + (weight_through - weight_before);
+                table.costs[table.row_offsets[start] + end] = C::pack(cost);
+                previous_root = best.root;
+                roots[end] = best.root;
             }
         }
-        Ok(())
+        Ok(table)
     }
 
-    /// The smallest root of an optimal tree on `start..end`.
-    fn root(&self, start: usize, end: usize) -> usize {
-        self.best(start, end, start, end - 1).1
-    }
-
+    /// The best root for the keys `start..end` among the candidates `first..=last`.
     #[inline(always)]
-    fn best(&self, start: usize, end: usize, first: usize, last: usize) -> (C::Cost, usize) {
-        let cost = |start: usize, end: usize| self.costs[self.rows[start] + end].cost();
-        let subtrees = |root: usize| cost(start, root) + cost(root + 1, end);
-        let mut best = (subtrees(first), first);
+    fn best_root(&self, start: usize, end: usize, first: usize, last: usize) -> Choice<C::Cost> {
+        let cost = |start: usize, end: usize| self.costs[self.row_offsets[start] + end].cost();
+        let choose = |root| Choice { root, subtrees_cost: cost(start, root) + cost(root + 1, end) };
+        let mut best = choose(first);
         #[expect(clippy::range_plus_one, reason = "an inclusive range makes a slower loop")]
         for root in first + 1..last + 1 {
-            let cost = subtrees(root);
-            best = std::hint::select_unpredictable(cost < best.0, (cost, root), best);
+            let choice = choose(root);
+            best = select_unpredictable(choice.subtrees_cost < best.subtrees_cost, choice, best);
         }
         best
     }

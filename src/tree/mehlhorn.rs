@@ -1,19 +1,17 @@
-//! Mehlhorn's rule: the root leaves its two subtrees as equal in weight as they can be.
+//! Mehlhorn's weight-balancing rule: the root leaves its two subtrees as equal in weight as they
+//! can be.
 
-use super::spans::Spans;
+use super::ranges::{KeysAndGaps, RangeSums, build_top_down};
 use crate::weights::nearest;
 
-pub(super) fn depths(spans: Spans) -> Vec<u32> {
-    let ((before, after), n) = (spans.sums(|weight| weight), spans.keys.len());
-    let midpoints: Vec<u128> = (0..n).map(|key| after[key] + before[key + 1]).collect();
-    let (mut depths, mut ranges) = (vec![0; n], vec![(0, n, 1)]);
-    while let Some((start, end, depth)) = ranges.pop() {
-        if start < end {
-            let root = start
-                + nearest(&midpoints[start..end], before[start] + after[end], |&midpoint| midpoint);
-            depths[root] = depth;
-            ranges.extend([(root + 1, end, depth + 1), (start, root, depth + 1)]);
-        }
-    }
-    depths
+pub(super) fn depths(weights: KeysAndGaps) -> Vec<u32> {
+    // With all weights laid end to end, the best root is the key whose midpoint is nearest to that
+    // of the range. Midpoints are doubled, so that they stay integers.
+    let n = weights.keys.len();
+    let RangeSums { before_gap, through_gap } = weights.sums(|weight| weight);
+    let midpoints: Vec<u128> = (0..n).map(|key| through_gap[key] + before_gap[key + 1]).collect();
+    build_top_down(n, |start, end| {
+        let middle = before_gap[start] + through_gap[end];
+        start + nearest(&midpoints[start..end], middle, |&midpoint| midpoint)
+    })
 }

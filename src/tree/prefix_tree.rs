@@ -1,9 +1,14 @@
-//! Algorithm 2, PrefixTree-2-BST, in three linear passes.
+//! The paper's Algorithm 2, PrefixTree-2-BST, which turns the trie of a code into a search tree.
 //!
-//! Each fork of the trie lies between two neighbouring keys and promotes one of them, unless a
-//! higher fork took either of the two first. A key's level is that of the fork that promoted
-//! it. Its ancestors are then the keys that it sees when it looks left and right past ever
-//! higher levels. In the paper's Example A, a fork's level is the number of bits above it:
+//! The paper's version is recursive. At the trie's highest fork, it takes the two keys on either
+//! side, promotes the one with the shorter codeword to be the root (the left one in a tie), removes
+//! it from the trie, and continues on both sides. This version takes three linear passes.
+//!
+//! Each fork lies between two neighbouring keys, and its *level* is the number of bits above it. A
+//! fork promotes one of its two keys, unless a higher fork has taken either of them first. A key's
+//! level is that of the fork that promoted it. The search tree is then the Cartesian tree of the
+//! levels: looking left or right from a key, each new lowest level is one of its ancestors. In the
+//! paper's Example A:
 //!
 //! ```text
 //! key            1       2       3       4       5
@@ -16,60 +21,26 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Tree, balanced};
-use crate::code::{Code, Trie};
-use crate::keys::Rank;
+use crate::code::Trie;
 
-/// The level of a key that no fork promotes: a leaf.
+/// The level of a key that no fork promotes: a leaf. It is below every fork.
 const LEAF: u32 = u32::MAX;
 
+/// What the first pass records about a fork.
+const WANTS_RIGHT_KEY: u32 = 1;
+const LEFT_KEY_TAKEN: u32 = 2;
+
 /// The tree of a code in which some keys may have no codeword.
-pub(crate) fn from_code(code: &Code) -> Tree {
-    let coded = (0..code.len()).filter(|&rank| code.codeword(rank).is_some());
-    balanced::hang_gaps(code.len(), coded.zip(depths(code.trie())))
-}
-
-/// How one key got its place.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Step {
-    /// The outer keys of the subtree that was still to be built.
-    pub first: Rank,
-    pub last: Rank,
-    pub root: Rank,
-    pub depth: u32,
-    /// The bits above the subtree's fork, and the keys on either side; absent for a lone key.
-    pub fork: Option<(usize, [Rank; 2])>,
-}
-
-/// Algorithm 2 step by step, from the root down and left before right. It only explains the tree
-/// that [`depths`] makes: the winners are read from that tree.
-pub(crate) fn steps(code: &Code) -> Vec<Step> {
-    let ranks: Vec<Rank> =
-        (0..code.len() as Rank).filter(|&rank| code.codeword(rank as usize).is_some()).collect();
-    let (shared, depths) = (code.trie().shared, depths(code.trie()));
-    let (mut steps, mut open) = (Vec::new(), Vec::from_iter(Some(0..ranks.len())));
-    while let Some(range) = open.pop() {
-        let Some(root) = range.clone().min_by_key(|&at| depths[at]) else { continue };
-        let left = (range.start..range.end - 1).min_by_key(|&at| shared[at]);
-        steps.push(Step {
-            first: ranks[range.start],
-            last: ranks[range.end - 1],
-            root: ranks[root],
-            depth: depths[root],
-            fork: left.map(|at| (shared[at] as usize, [ranks[at], ranks[at + 1]])),
-        });
-        open.extend([root + 1..range.end, range.start..root]);
-    }
-    steps
+#[cfg(any(test, feature = "server"))]
+pub(crate) fn from_code(code: &crate::code::Code) -> super::shape::Tree {
+    super::balanced::hang_gaps(code.len(), code.coded_ranks().zip(depths(code.trie())))
 }
 
 /// The depths of the trie's keys in the search tree.
 pub(super) fn depths(trie: Trie) -> Vec<u32> {
-    if trie.shared.iter().fold(0, |deepest, &level| level.max(deepest)) < u64::BITS - 1 {
-        shallow_depths(trie)
-    } else {
-        convert::<Vec<u32>>(trie)
-    }
+    let deepest_fork = trie.common_bits.iter().fold(0, |deepest, &level| level.max(deepest));
+    // The bit set keeps its last bit for `LEAF`.
+    if deepest_fork < u64::BITS - 1 { shallow_depths(trie) } else { convert::<Vec<u32>>(trie) }
 }
 
 #[multiversion::multiversion(targets("x86_64+bmi1+bmi2+popcnt"))]
@@ -77,66 +48,96 @@ fn shallow_depths(trie: Trie) -> Vec<u32> {
     convert::<u64>(trie)
 }
 
+/// Fork i lies between the keys i and i + 1. The passes work in place on the trie's two arrays:
+///
+/// | after pass | `cells[i]` | `levels[i]` |
+/// |---|---|---|
+/// | none | the length of codeword i | the level of fork i |
+/// | 1 | the flags of fork i | the same |
+/// | 2 | the ancestors of key i on its right | the level of key i |
+/// | 3 | the depth of key i | the same |
 #[inline(always)]
-fn convert<A: Ancestors>(trie: Trie) -> Vec<u32> {
-    // The passes reuse the trie's two arrays: first for forks, then for levels and depths.
-    let Trie { lengths: mut forks, shared: mut levels } = trie;
-    let n = forks.len();
+fn convert<A: AncestorStack>(trie: Trie) -> Vec<u32> {
+    let Trie { lengths: mut cells, common_bits: mut levels } = trie;
+    let n = cells.len();
     levels.push(LEAF);
+    // Slices of one known length spare the loops their bounds checks.
+    let levels = &mut levels[..n];
+    flag_forks(&mut cells[..n], levels);
+    promote_keys::<A>(&mut cells[..n], levels);
 
-    // From the left: which key each fork wants, and whether the fork before it took its left key.
-    let (forks_in, levels_in) = (&mut forks[..n], &mut levels[..n]);
-    let mut taker = LEAF;
-    for at in 0..n - 1 {
-        let (wants_right, level) = (forks_in[at + 1] < forks_in[at], levels_in[at]);
-        let blocked = taker < level;
-        taker = level | leaf_if(!wants_right | blocked);
-        forks_in[at] = u32::from(wants_right) | u32::from(blocked) << 1;
+    // Pass 3: a key's depth is one more than its ancestors on both sides.
+    let mut ancestors = A::default();
+    for (depth, &level) in cells.iter_mut().zip(&*levels) {
+        *depth += ancestors.visit(level) + 1;
     }
-
-    // From the right: the same for right keys, which settles each level and its right ancestors.
-    let (mut taker, mut seen) = (LEAF, A::default());
-    for at in (0..n - 1).rev() {
-        let (wants_right, blocked) = (forks_in[at] & 1 == 1, forks_in[at] & 2 == 2);
-        let level = levels_in[at] | leaf_if(blocked | (taker < levels_in[at]));
-        levels_in[at + 1] = taker.min(level | leaf_if(!wants_right));
-        forks_in[at + 1] = seen.above(levels_in[at + 1]);
-        taker = level | leaf_if(wants_right);
-    }
-    (levels[0], forks[0]) = (taker, seen.above(taker));
-
-    let mut seen = A::default();
-    for (depth, &level) in forks.iter_mut().zip(&levels) {
-        *depth += seen.above(level) + 1;
-    }
-    forks
+    cells
 }
 
-/// A mask that turns any level into [`LEAF`]. A branch here would be a coin toss.
+/// Pass 1, from the left: which key each fork wants, and whether a higher fork on its left has
+/// taken its left key.
+#[inline(always)]
+fn flag_forks(cells: &mut [u32], levels: &[u32]) {
+    // The level of the previous fork if it takes the key that the two forks have in common.
+    let mut claim_from_left = LEAF;
+    for fork in 0..cells.len() - 1 {
+        let level = levels[fork];
+        let wants_right = cells[fork + 1] < cells[fork];
+        let left_key_taken = claim_from_left < level;
+        claim_from_left = level | leaf_if(!wants_right | left_key_taken);
+        cells[fork] = (u32::from(wants_right) * WANTS_RIGHT_KEY)
+            | (u32::from(left_key_taken) * LEFT_KEY_TAKEN);
+    }
+}
+
+/// Pass 2, from the right: the same test for each fork's right key. That settles the level of each
+/// key, so its ancestors on the right can be counted at once.
+#[inline(always)]
+fn promote_keys<A: AncestorStack>(cells: &mut [u32], levels: &mut [u32]) {
+    let mut claim_from_right = LEAF;
+    let mut ancestors = A::default();
+    for fork in (0..cells.len() - 1).rev() {
+        let wants_right = cells[fork] & WANTS_RIGHT_KEY != 0;
+        let left_key_taken = cells[fork] & LEFT_KEY_TAKEN != 0;
+        let right_key_taken = claim_from_right < levels[fork];
+        // A fork that has lost either key promotes nothing.
+        let level = levels[fork] | leaf_if(left_key_taken | right_key_taken);
+
+        let right_key = fork + 1;
+        levels[right_key] = claim_from_right.min(level | leaf_if(!wants_right));
+        cells[right_key] = ancestors.visit(levels[right_key]);
+        claim_from_right = level | leaf_if(wants_right);
+    }
+    levels[0] = claim_from_right;
+    cells[0] = ancestors.visit(claim_from_right);
+}
+
+/// A mask whose OR turns any level into [`LEAF`] if `condition` holds. A branch would often be
+/// mispredicted.
 #[inline(always)]
 fn leaf_if(condition: bool) -> u32 {
     select_unpredictable(condition, LEAF, 0)
 }
 
-/// The levels of the keys in sight during a sweep.
-trait Ancestors: Default {
-    /// Moves on to a key at `level`, and counts those in sight above it.
-    fn above(&mut self, level: u32) -> u32;
+/// A monotonic stack of levels, for a sweep over the keys in either direction.
+trait AncestorStack: Default {
+    /// Moves on to a key at `level`, and counts its ancestors among the keys already passed.
+    fn visit(&mut self, level: u32) -> u32;
 }
 
-/// One bit a level: no branches, for the tries that real weights give.
-impl Ancestors for u64 {
+/// A bit for each level. It has no branches, and is deep enough for the tries of ordinary weights.
+impl AncestorStack for u64 {
     #[inline(always)]
-    fn above(&mut self, level: u32) -> u32 {
+    fn visit(&mut self, level: u32) -> u32 {
         let bit = 1 << level.min(Self::BITS - 1);
-        let above = *self & (bit - 1);
-        *self = above | bit;
-        above.count_ones()
+        let ancestors = *self & (bit - 1);
+        *self = ancestors | bit;
+        ancestors.count_ones()
     }
 }
 
-impl Ancestors for Vec<u32> {
-    fn above(&mut self, level: u32) -> u32 {
+impl AncestorStack for Vec<u32> {
+    fn visit(&mut self, level: u32) -> u32 {
         while self.pop_if(|last| *last >= level).is_some() {}
         self.push(level);
         self.len() as u32 - 1

@@ -3,7 +3,9 @@
 use std::borrow::Borrow;
 use std::cmp::Ordering;
 
-use super::{Builder, Links, Tree};
+use super::builder::Builder;
+use super::links::Links;
+use super::shape::Tree;
 use crate::error::{Cause, Error, Result};
 use crate::keys::Rank;
 use crate::weights::Weights;
@@ -32,34 +34,36 @@ impl<K: Ord> SearchTree<K> {
     /// The tree of keys, in any order, with their access counts.
     ///
     /// # Errors
-    /// If a key comes twice, no count is positive, or `builder` refuses so many keys.
+    /// If a key appears twice, no count is positive, or there are too many keys for `builder`.
     pub fn build(builder: Builder, counts: impl IntoIterator<Item = (K, u64)>) -> Result<Self> {
         let mut counts: Vec<_> = counts.into_iter().collect();
         counts.sort_unstable();
-        let tree = builder.build(&Weights::from_counts(counts.iter().map(|&(_, count)| count))?)?;
+        let weights = Weights::from_counts(counts.iter().map(|&(_, count)| count))?;
+        let tree = builder.build(&weights)?;
         Self::new(counts.into_iter().map(|(key, _)| key), &tree)
     }
 
-    /// Puts rising `keys` into the shape of `tree`, such as a [`LiveTree`](crate::LiveTree)'s.
+    /// Puts sorted `keys` into the shape of `tree`, such as a [`LiveTree`](crate::LiveTree)'s.
     ///
     /// # Errors
-    /// Unless the keys rise, and are as many as the tree has.
+    /// Unless the keys are strictly ascending, and as many as the tree has.
     pub fn new(keys: impl IntoIterator<Item = K>, tree: &Tree) -> Result<Self> {
         let keys: Vec<K> = keys.into_iter().collect();
-        if keys.len() != tree.depths.len() {
-            return Err(Error::length_mismatch("keys", keys.len(), tree.depths.len()));
+        if keys.len() != tree.depths().len() {
+            return Err(Error::length_mismatch("keys", keys.len(), tree.depths().len()));
         }
-        match keys.windows(2).position(|pair| pair[0] >= pair[1]) {
-            None => Ok(Self { keys, links: tree.links() }),
-            Some(at) if keys[at] == keys[at + 1] => {
-                let detail = format!("the key of rank {at} appears twice; list each key once");
-                Err(Error::new(Cause::DuplicateKey, detail))
-            }
-            Some(at) => Err(Error::field("", format!("the keys fall after place {at}; sort them"))),
+        let Some(index) = keys.windows(2).position(|pair| pair[0] >= pair[1]) else {
+            return Ok(Self { keys, links: tree.links() });
+        };
+        if keys[index] == keys[index + 1] {
+            let detail = format!("the key of rank {index} appears twice; list each key once");
+            return Err(Error::new(Cause::DuplicateKey, detail));
         }
+        let detail = format!("the key at index {index} is greater than the next; sort the keys");
+        Err(Error::field("", detail))
     }
 
-    /// The keys in order. A key's place here is its rank.
+    /// The keys in order. A key's index here is its rank.
     #[must_use]
     pub fn keys(&self) -> &[K] {
         &self.keys
@@ -79,9 +83,12 @@ impl<K: Ord> SearchTree<K> {
     where
         K: Borrow<Q>,
     {
-        match self.walk(key).last() {
-            Some((rank, Ordering::Equal)) => Ok(rank as usize),
-            last => Err(last.map_or(0, |(rank, side)| rank as usize + usize::from(side.is_gt()))),
+        let (rank, ordering) = self.walk(key).last().expect("a search visits the root");
+        let rank = rank as usize;
+        match ordering {
+            Ordering::Equal => Ok(rank),
+            Ordering::Less => Err(rank),
+            Ordering::Greater => Err(rank + 1),
         }
     }
 
@@ -98,25 +105,34 @@ impl<K: Ord> SearchTree<K> {
     where
         K: Borrow<Q>,
     {
-        let rank = self.search(key).ok().map(|rank| rank as Rank);
-        [Links::left, Links::right].map(|child| Some(self.key(child(&self.links, rank?)?)))
+        let Ok(rank) = self.search(key) else { return [None, None] };
+        let left = self.links.left(rank as Rank).map(|child| self.key(child));
+        let right = self.links.right(rank as Rank).map(|child| self.key(child));
+        [left, right]
     }
 
     /// The settings of two optical switches: the links from parents to left children, and those to
     /// right children.
     #[must_use]
     pub fn matchings(&self) -> [Vec<(&K, &K)>; 2] {
-        [Links::left, Links::right].map(|child| {
-            let link = |rank| Some((self.key(rank), self.key(child(&self.links, rank)?)));
-            (0..self.keys.len() as Rank).filter_map(link).collect()
-        })
+        [self.matching(Links::left), self.matching(Links::right)]
+    }
+
+    fn matching(&self, child_of: impl Fn(&Links, Rank) -> Option<Rank>) -> Vec<(&K, &K)> {
+        let mut matching = Vec::new();
+        for parent in 0..self.keys.len() as Rank {
+            if let Some(child) = child_of(&self.links, parent) {
+                matching.push((self.key(parent), self.key(child)));
+            }
+        }
+        matching
     }
 
     fn key(&self, rank: Rank) -> &K {
         &self.keys[rank as usize]
     }
 
-    /// Each node on the way, and how `key` compares with it.
+    /// Each node that a search visits, and how `key` compares with it.
     fn walk<Q: Ord + ?Sized>(&self, key: &Q) -> impl Iterator<Item = (Rank, Ordering)>
     where
         K: Borrow<Q>,

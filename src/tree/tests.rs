@@ -1,13 +1,17 @@
 //! One table of cases against every builder, and the paper's claims about codes and trees.
 
+use std::cmp::Ordering;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
+use super::steps::steps;
 use super::{Builder, Tree, prefix_tree};
 use crate::code::{Code, CodeBuilder};
 use crate::keys::Rank;
+use crate::limits::Bounds;
 use crate::reference;
 use crate::weights::Weights;
 
@@ -28,8 +32,8 @@ const CODES: [(CodeBuilder, Builder); 3] = [
 ];
 
 /// Small counts with ties and zeros, powers of two, counts up to 2^64, and floats far apart.
-fn weights(most: usize) -> impl Strategy<Value = Weights> {
-    let counts = |count: BoxedStrategy<u64>| vec(count, 1..=most).prop_map(Weights::from_counts);
+fn weights(max_len: usize) -> impl Strategy<Value = Weights> {
+    let counts = |count: BoxedStrategy<u64>| vec(count, 1..=max_len).prop_map(Weights::from_counts);
     let float = (1..1000, -30..4).prop_map(|(digits, power)| f64::from(digits) * 10f64.powi(power));
     prop_oneof![
         counts((0..4u64).boxed()),
@@ -37,7 +41,7 @@ fn weights(most: usize) -> impl Strategy<Value = Weights> {
         counts((0..12u32).prop_map(|bits| 1 << bits).boxed()),
         counts((any::<u64>(), 20..64u32).prop_map(|(count, bits)| count >> bits).boxed()),
         counts((any::<u64>(), 0..64u32).prop_map(|(count, bits)| count >> bits).boxed()),
-        vec(float, 1..=most).prop_map(Weights::from_floats),
+        vec(float, 1..=max_len).prop_map(Weights::from_floats),
     ]
     .prop_filter_map("all zero", Result::ok)
 }
@@ -64,36 +68,65 @@ fn brute_force_tree(weights: &[u128]) -> u128 {
 fn brute_force_code(weights: &[u128]) -> u128 {
     let n = weights.len();
     let mut best = vec![vec![0; n + 1]; n + 1];
-    for (start, end) in (2..=n).flat_map(|len| (0..=n - len).map(move |start| (start, start + len)))
-    {
-        let cuts = (start + 1..end).map(|cut| best[start][cut] + best[cut][end]);
-        best[start][end] = cuts.min().unwrap() + weights[start..end].iter().sum::<u128>();
+    for len in 2..=n {
+        for start in 0..=n - len {
+            let end = start + len;
+            let cuts = (start + 1..end).map(|cut| best[start][cut] + best[cut][end]);
+            best[start][end] = cuts.min().unwrap() + weights[start..end].iter().sum::<u128>();
+        }
     }
     best[0][n]
 }
 
 #[test]
-fn every_builder_gives_the_evident_tree() {
-    // Counts, the depths by weight, and the depths in the balanced tree.
-    let cases: [[&[u32]; 3]; 6] = [
-        [&[7], &[1], &[1]],
-        [&[9, 1], &[1, 2], &[1, 2]],
-        [&[0, 5, 0], &[2, 1, 2], &[2, 1, 2]],
-        [&[0, 0, 0, 0, 1], &[3, 2, 3, 4, 1], &[2, 3, 1, 2, 3]],
-        [&[9, 0, 0, 0, 1], &[1, 4, 3, 4, 2], &[2, 3, 1, 2, 3]],
-        [&[1000, 100, 10, 1], &[1, 2, 3, 4], &[2, 1, 2, 3]],
+fn every_builder_gives_the_obvious_tree_in_simple_cases() {
+    struct Case {
+        counts: &'static [u64],
+        /// The depths from every builder that looks at the weights.
+        weighted: &'static [u32],
+        balanced: &'static [u32],
+    }
+    let cases = [
+        Case { counts: &[7], weighted: &[1], balanced: &[1] },
+        Case { counts: &[9, 1], weighted: &[1, 2], balanced: &[1, 2] },
+        Case { counts: &[0, 5, 0], weighted: &[2, 1, 2], balanced: &[2, 1, 2] },
+        Case { counts: &[0, 0, 0, 0, 1], weighted: &[3, 2, 3, 4, 1], balanced: &[2, 3, 1, 2, 3] },
+        Case { counts: &[9, 0, 0, 0, 1], weighted: &[1, 4, 3, 4, 2], balanced: &[2, 3, 1, 2, 3] },
+        Case { counts: &[1000, 100, 10, 1], weighted: &[1, 2, 3, 4], balanced: &[2, 1, 2, 3] },
     ];
     for builder in BUILDERS {
-        for [counts, by_weight, balanced] in cases {
-            let weights = Weights::from_counts(counts.iter().map(|&count| count.into())).unwrap();
-            let expected = if builder == Builder::Balanced { balanced } else { by_weight };
-            assert_eq!(
-                builder.build(&weights).unwrap().depths(),
-                expected,
-                "{builder:?} {counts:?}"
-            );
+        for &Case { counts, weighted, balanced } in &cases {
+            let weights = Weights::from_counts(counts.iter().copied()).unwrap();
+            let tree = builder.build(&weights).unwrap();
+            let expected = if builder == Builder::Balanced { balanced } else { weighted };
+            assert_eq!(tree.depths(), expected, "{builder:?} {counts:?}");
         }
     }
+}
+
+#[test]
+fn near_optimal_says_when_it_rounded_the_weights() {
+    let weights = Weights::from_floats([1.0, 1e-17, 2e-17]).unwrap();
+    let optimal = Builder::Optimal.build_within(&weights, Bounds::LIBRARY).unwrap();
+    assert_eq!(optimal.tree.depths(), [1, 3, 2]);
+    assert!(optimal.exact);
+    // Rounding makes the two small weights equal.
+    let near = Builder::NearOptimal.build_within(&weights, Bounds::LIBRARY).unwrap();
+    assert_eq!(near.tree.depths(), [1, 2, 3]);
+    assert!(!near.exact);
+}
+
+#[test]
+fn near_optimal_is_exact_unless_scaling_loses_a_bit() {
+    let is_exact = |counts: Vec<u64>| {
+        let weights = Weights::from_counts(counts).unwrap();
+        Builder::NearOptimal.build_within(&weights, Bounds::LIBRARY).unwrap().exact
+    };
+    assert!(is_exact(vec![(1 << 55) - 2, 1]));
+    assert!(!is_exact(vec![(1 << 55) - 1, 1]));
+    // These are too many keys for Knuth's algorithm, so they take the other path.
+    assert!(is_exact(vec![1 << 50; 600]));
+    assert!(!is_exact(vec![(1 << 50) + 1; 600]));
 }
 
 #[test]
@@ -106,12 +139,13 @@ fn tie_goes_to_the_smaller_key() {
 
 #[test]
 fn only_the_depths_of_a_search_tree_pass_the_check() {
-    let lists = (0..5u32.pow(5)).map(|code| (0..5).map(|at| code / 5u32.pow(at) % 5 + 1).collect());
-    assert_eq!(lists.filter_map(Tree::checked).count(), 42, "the fifth Catalan number");
-    assert_eq!(
-        [vec![], vec![0], vec![0, 1], vec![u32::MAX]].map(Tree::checked),
-        [None, None, None, None]
-    );
+    // Every list of five depths from 1 to 5, as the digits of a number in base 5.
+    let digits = |number: u32| (0..5).map(|digit| number / 5u32.pow(digit) % 5 + 1).collect();
+    let trees = (0..5u32.pow(5)).map(digits).filter_map(Tree::checked);
+    assert_eq!(trees.count(), 42, "the fifth Catalan number");
+    for depths in [vec![], vec![0], vec![0, 1], vec![u32::MAX]] {
+        assert_eq!(Tree::checked(depths), None);
+    }
 }
 
 #[test]
@@ -125,10 +159,8 @@ fn near_optimal_is_within_half_a_percent() {
         for mut counts in [zipf, geometric, sampled, random, vec![1; n as usize]] {
             for _sorted_then_shuffled in 0..2 {
                 let weights = Weights::from_counts(counts.iter().copied()).unwrap();
-                let (near, best) = (
-                    tree_cost(Builder::NearOptimal, &weights),
-                    tree_cost(Builder::Optimal, &weights),
-                );
+                let near = tree_cost(Builder::NearOptimal, &weights);
+                let best = tree_cost(Builder::Optimal, &weights);
                 assert!(near * 1000 <= best * 1005, "{near} against {best} for {:?}", &counts[..5]);
                 counts.sort_by_cached_key(|_| dice.next_u64());
             }
@@ -141,7 +173,8 @@ proptest! {
 
     #[test]
     fn the_sfe_code_is_the_papers(weights in weights(40)) {
-        prop_assert_eq!(words(&CodeBuilder::Sfe.code(&weights)), reference::codewords(&weights.to_vec()));
+        let code = CodeBuilder::Sfe.code(&weights);
+        prop_assert_eq!(words(&code), reference::codewords(&weights.to_vec()));
     }
 
     #[test]
@@ -160,7 +193,8 @@ proptest! {
     #[test]
     fn the_sfe_codes_length_is_one_to_two_bits_above_the_entropy(weights in weights(40)) {
         let code = CodeBuilder::Sfe.code(&weights);
-        let excess = weights.mean(|rank| code.codeword(rank).map_or(0, str::len) as f64) - weights.entropy();
+        let mean_length = weights.mean(|rank| code.codeword(rank).map_or(0, str::len) as f64);
+        let excess = mean_length - weights.entropy();
         prop_assert!((1.0 - 1e-9..2.0 + 1e-9).contains(&excess), "{excess}");
     }
 
@@ -168,6 +202,7 @@ proptest! {
     fn a_keys_depth_is_below_its_information_plus_three(weights in weights(40)) {
         let tree = Builder::Sfe.build(&weights).unwrap();
         for (weight, &depth) in weights.iter().zip(tree.depths()) {
+            // depth < log2(total / weight) + 3, in integers.
             prop_assert!(depth < 3 || weight << (depth - 3) < weights.total());
         }
     }
@@ -178,9 +213,14 @@ proptest! {
             let tree = builder.build(&weights).unwrap();
             let links = tree.links();
             for (rank, &depth) in (0..).zip(tree.depths()) {
-                let step = |&at: &Rank| if rank < at { links.left(at) } else { links.right(at).filter(|_| rank > at) };
-                let path: Vec<_> = std::iter::successors(Some(links.root()), step).collect();
-                prop_assert_eq!((path.last(), path.len()), (Some(&rank), depth as usize));
+                let towards_key = |&node: &Rank| match rank.cmp(&node) {
+                    Ordering::Less => links.left(node),
+                    Ordering::Equal => None,
+                    Ordering::Greater => links.right(node),
+                };
+                let path: Vec<_> = std::iter::successors(Some(links.root()), towards_key).collect();
+                prop_assert_eq!(path.last(), Some(&rank));
+                prop_assert_eq!(path.len(), depth as usize);
                 prop_assert_eq!(path, tree.path(rank));
             }
             prop_assert!(tree_cost(builder, &weights) >= tree_cost(Builder::Optimal, &weights));
@@ -190,12 +230,14 @@ proptest! {
     #[test]
     fn each_step_promotes_the_candidate_with_the_shorter_codeword(weights in weights(40)) {
         let code = CodeBuilder::Sfe.code(&weights);
-        let (steps, tree) = (prefix_tree::steps(&code), Builder::Sfe.build(&weights).unwrap());
+        let steps = steps(&code);
+        let tree = Builder::Sfe.build(&weights).unwrap();
+        let length = |&rank: &Rank| code.codeword(rank as usize).map(str::len);
         prop_assert_eq!(steps.len(), weights.positive_count());
         for step in steps {
-            let candidates = step.fork.map_or([step.first, step.last], |fork| fork.1);
-            let winner = candidates.into_iter().min_by_key(|&rank| code.codeword(rank as usize).map(str::len));
-            prop_assert_eq!((Some(step.root), step.depth), (winner, tree.depths()[step.root as usize]));
+            let candidates = step.fork.map_or([step.first, step.last], |(_, keys)| keys);
+            prop_assert_eq!(Some(step.root), candidates.into_iter().min_by_key(length));
+            prop_assert_eq!(step.depth, tree.depths()[step.root as usize]);
         }
     }
 
@@ -214,9 +256,14 @@ proptest! {
 
     #[test]
     fn mehlhorns_root_splits_the_weight_most_evenly(weights in weights(30)) {
-        let (values, tree) = (weights.to_vec(), Builder::Mehlhorn.build(&weights).unwrap());
-        let imbalance = |root: usize| values[..root].iter().sum::<u128>().abs_diff(values[root + 1..].iter().sum());
-        let best = (0..values.len()).filter(|&root| values[root] > 0).min_by_key(|&root| imbalance(root));
+        let values = weights.to_vec();
+        let tree = Builder::Mehlhorn.build(&weights).unwrap();
+        let imbalance = |&root: &usize| {
+            let left: u128 = values[..root].iter().sum();
+            let right: u128 = values[root + 1..].iter().sum();
+            left.abs_diff(right)
+        };
+        let best = (0..values.len()).filter(|&root| values[root] > 0).min_by_key(imbalance);
         prop_assert_eq!(Some(tree.links().root() as usize), best);
     }
 }

@@ -1,6 +1,8 @@
 //! Weights for the searches that miss, beside those that find a key.
 
-use super::{Weight, Weights};
+use super::distribution::Weights;
+#[cfg(feature = "server")]
+use super::weight::Weight;
 use crate::error::{Cause, Error, Result};
 
 /// The weights p of n keys, and q of the n + 1 gaps around them, on one scale.
@@ -17,8 +19,8 @@ use crate::error::{Cause, Error, Result};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GapWeights {
-    /// A gap, a key, a gap, and so on.
-    line: Weights,
+    /// Gap 0, key 0, gap 1, and so on up to gap n.
+    interleaved: Weights,
 }
 
 impl GapWeights {
@@ -27,7 +29,7 @@ impl GapWeights {
     /// # Errors
     /// Unless there is a key, one more gap than keys, and a positive count in either list.
     pub fn from_counts(keys: &[u64], gaps: &[u64]) -> Result<Self> {
-        Ok(Self { line: Weights::from_counts(alternate(keys, gaps)?)? })
+        Ok(Self { interleaved: Weights::from_counts(interleave(keys, gaps)?)? })
     }
 
     /// From floats, each read as the shortest decimal that gives it back.
@@ -35,47 +37,50 @@ impl GapWeights {
     /// # Errors
     /// As for [`Self::from_counts`], or if one is negative or not finite.
     pub fn from_floats(keys: &[f64], gaps: &[f64]) -> Result<Self> {
-        Ok(Self { line: Weights::from_floats(alternate(keys, gaps)?)? })
+        Ok(Self { interleaved: Weights::from_floats(interleave(keys, gaps)?)? })
     }
 
+    #[cfg(feature = "server")]
     pub(crate) fn new(keys: &[Weight], gaps: &[Weight]) -> Result<Self> {
-        Ok(Self { line: Weights::new(&alternate(keys, gaps)?)? })
+        Ok(Self { interleaved: Weights::new(&interleave(keys, gaps)?)? })
     }
 
-    pub(crate) fn line(&self) -> &Weights {
-        &self.line
+    /// The gaps at the even indices, and the keys at the odd ones.
+    pub(crate) fn interleaved(&self) -> &Weights {
+        &self.interleaved
     }
 
     /// The number of keys.
     pub(crate) fn len(&self) -> usize {
-        self.line.len() / 2
+        self.interleaved.len() / 2
     }
 
     pub(crate) fn key(&self, rank: usize) -> u128 {
-        self.line.get(2 * rank + 1)
+        self.interleaved.get(2 * rank + 1)
     }
 
     /// The gap before the key of this `rank`.
     pub(crate) fn gap(&self, rank: usize) -> u128 {
-        self.line.get(2 * rank)
+        self.interleaved.get(2 * rank)
     }
 
     /// The keys' weights alone. An error if they are all zero.
     pub(crate) fn of_keys(&self) -> Result<Weights> {
         Weights::from_integers(
             (0..self.len()).map(|rank| self.key(rank)).collect(),
-            self.line.exact,
+            self.interleaved.is_exact(),
         )
     }
 }
 
-fn alternate<T: Copy>(keys: &[T], gaps: &[T]) -> Result<Vec<T>> {
+fn interleave<T: Copy>(keys: &[T], gaps: &[T]) -> Result<Vec<T>> {
     if keys.is_empty() {
         let detail = "there are no weights; give one for each key, which may be zero";
         return Err(Error::new(Cause::InvalidWeights, detail).at("/weights"));
     }
     if gaps.len() != keys.len() + 1 {
-        let (n, given) = (keys.len(), gaps.len());
+        let n = keys.len();
+        let given = gaps.len();
         let detail = format!(
             "{n} keys have {} gaps, and `gap_weights` has {given}; give one before each key, and \
              one after the last",
@@ -83,46 +88,10 @@ fn alternate<T: Copy>(keys: &[T], gaps: &[T]) -> Result<Vec<T>> {
         );
         return Err(Error::new(Cause::LengthMismatch, detail).at("/gap_weights"));
     }
-    let pairs = keys.iter().zip(&gaps[1..]).flat_map(|(&key, &gap)| [key, gap]);
-    Ok(std::iter::once(gaps[0]).chain(pairs).collect())
-}
-
-/// How likely each search is, with or without those that miss.
-#[derive(Debug)]
-pub(crate) enum Demand {
-    Keys(Weights),
-    WithGaps(GapWeights),
-}
-
-impl Demand {
-    /// Every weight, for their total and entropy.
-    pub fn all(&self) -> &Weights {
-        match self {
-            Self::Keys(weights) => weights,
-            Self::WithGaps(weights) => weights.line(),
-        }
+    let mut all = Vec::with_capacity(keys.len() + gaps.len());
+    for (&gap, &key) in gaps.iter().zip(keys) {
+        all.extend([gap, key]);
     }
-
-    pub fn gaps(&self) -> Option<&GapWeights> {
-        if let Self::WithGaps(weights) = self { Some(weights) } else { None }
-    }
-
-    pub fn key(&self, rank: usize) -> u128 {
-        self.gaps().map_or_else(|| self.all().get(rank), |weights| weights.key(rank))
-    }
-
-    pub fn gap(&self, rank: usize) -> u128 {
-        self.gaps().map_or(0, |weights| weights.gap(rank))
-    }
-
-    pub fn share(&self, weight: u128) -> f64 {
-        weight as f64 / self.all().total() as f64
-    }
-
-    pub fn into_keys(self) -> Result<Weights> {
-        match self {
-            Self::Keys(weights) => Ok(weights),
-            Self::WithGaps(weights) => weights.of_keys(),
-        }
-    }
+    all.push(gaps[keys.len()]);
+    Ok(all)
 }

@@ -11,7 +11,7 @@ pub(crate) struct Weight {
     pub(super) digits: u64,
     pub(super) exponent: i16,
     pub(super) divisor: u32,
-    /// It was typed as an integer of more digits than these.
+    /// True if it was typed as an integer with more significant digits than `digits` can hold.
     pub(super) is_rounded: bool,
 }
 
@@ -25,9 +25,11 @@ impl Weight {
     /// The shortest decimal that reads back as `value`.
     pub fn from_f64(value: f64) -> Result<Self> {
         if !(value.is_finite() && value >= 0.0) {
-            let detail = format!("the weight {value:?} is not a finite number from 0");
+            let detail =
+                format!("the weight {value:?} is invalid; use a finite, non-negative number");
             return Err(Error::new(Cause::InvalidWeights, detail));
         }
+        // Ryū prints that decimal, as in `0.25` or `1.5e-7`. `abs` turns -0.0 into 0.0.
         let mut buffer = ryu::Buffer::new();
         let text = buffer.format_finite(value.abs());
         let (mantissa, power) = text.split_once('e').unwrap_or((text, "0"));
@@ -50,8 +52,10 @@ impl Weight {
         let nearest = Self::from_f64(digits.parse().unwrap_or(f64::NAN))?;
         let significant = digits.trim_end_matches('0');
         let exponent = (digits.len() - significant.len()) as i16;
-        let exact = significant.parse().map(|digits: u64| Self { exponent, ..digits.into() });
-        Ok(exact.unwrap_or(Self { is_rounded: true, ..nearest }))
+        match significant.parse::<u64>() {
+            Ok(digits) => Ok(Self { exponent, ..digits.into() }),
+            Err(_) => Ok(Self { is_rounded: true, ..nearest }),
+        }
     }
 
     pub(super) fn exponent(self) -> i32 {
@@ -60,6 +64,7 @@ impl Weight {
 
     /// This weight over `divisor`: `25%` and `1/3` stay exact. `None` for a divisor of zero, or
     /// one past 32 bits.
+    #[cfg(any(test, feature = "server"))]
     pub fn divided_by(self, divisor: u64) -> Option<Self> {
         let divisor = u32::try_from(divisor.checked_mul(self.divisor.into())?).ok()?;
         (divisor > 0).then_some(Self { divisor, ..self })
@@ -67,12 +72,15 @@ impl Weight {
 
     /// The value times `10^decimals`, if that is a whole number that fits.
     pub fn to_fixed(self, decimals: i32) -> Option<u64> {
-        let power = u32::try_from(self.exponent() + decimals).ok().filter(|_| self.divisor == 1)?;
+        if self.divisor != 1 {
+            return None;
+        }
+        let power = u32::try_from(self.exponent() + decimals).ok()?;
         self.digits.checked_mul(10u64.checked_pow(power)?)
     }
 }
 
-/// From the number's text, since the parser would round a long integer without a word.
+/// Reads the number's raw text, because the JSON parser would silently round a long integer.
 impl<'de> Deserialize<'de> for Weight {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let text = <&RawValue>::deserialize(deserializer)?.get();
@@ -83,7 +91,7 @@ impl<'de> Deserialize<'de> for Weight {
             [b'{', ..] => Unexpected::Other("object"),
             _ => Unexpected::Other(text),
         };
-        Err(de::Error::invalid_type(found, &"a number from 0"))
+        Err(de::Error::invalid_type(found, &"a non-negative number"))
     }
 }
 
@@ -95,7 +103,7 @@ fn from_json_number(text: &str) -> Result<Weight, String> {
     };
     weight.map_err(|_| {
         if text.starts_with('-') {
-            format!("{text} is negative; use a number from 0")
+            format!("{text} is negative; use a non-negative number")
         } else {
             "the number is out of range; use one below 1e308".into()
         }

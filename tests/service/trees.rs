@@ -37,6 +37,19 @@ fn every_builder_gives_a_search_tree_and_none_beats_optimal() {
 }
 
 #[test]
+fn near_optimal_is_not_called_exact_when_it_rounds_the_weights() {
+    let server = Server::start(&[]);
+    for (builder, depths, exact) in
+        [("optimal", [1, 3, 2], true), ("near_optimal", [1, 2, 3], false)]
+    {
+        let body = json!({"weights": [1, 1e-17, 2e-17], "builder": builder});
+        let reply = server.post("/v1/trees", &body).ok();
+        assert_eq!(column(&reply["tree"]["nodes"], "depth"), json!(depths), "{builder}");
+        assert_eq!(reply["exact"], exact, "{builder}");
+    }
+}
+
+#[test]
 fn keys_come_in_any_order_and_take_their_weights_along() {
     let server = Server::start(&[]);
     let cases = [

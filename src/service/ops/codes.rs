@@ -6,7 +6,7 @@ use crate::service::keys::KeySet;
 use crate::service::wire::codes::{CodeReply, Reason, Step, StepsOption, Symbol};
 use crate::service::wire::rows::Rows;
 use crate::service::wire::weighted::Weighted;
-use crate::tree::prefix_tree;
+use crate::tree::steps;
 use crate::weights::{Weights, prefix_sums};
 
 /// Describes `code`, which `builder` made from `weighted`.
@@ -49,12 +49,12 @@ fn symbols<'a>(code: &'a Code, keys: &'a KeySet, weights: &'a Weights) -> Rows<'
 }
 
 fn steps<'a>(code: &'a Code, keys: &'a KeySet) -> Rows<'a, Step<'a>> {
-    let steps = prefix_tree::steps(code);
+    let steps = steps::steps(code);
     Rows::new(steps.len(), move |index| Some(describe_step(&steps[index], code, keys)))
 }
 
 /// Puts keys in place of a step's ranks, and says why its root was chosen.
-fn describe_step<'a>(step: &prefix_tree::Step, code: &'a Code, keys: &'a KeySet) -> Step<'a> {
+fn describe_step<'a>(step: &steps::Step, code: &'a Code, keys: &'a KeySet) -> Step<'a> {
     let mut described = Step {
         first: keys.key(step.first),
         last: keys.key(step.last),

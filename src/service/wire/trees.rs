@@ -50,7 +50,8 @@ pub(crate) struct TreeReply<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub builder: Option<Builder>,
-    /// False if the weights had to be rounded, because they span too many digits.
+    /// False if the weights had to be rounded, on reading or by the builder, because they span too
+    /// many digits. True does not say that the tree is optimal.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub exact: Option<bool>,

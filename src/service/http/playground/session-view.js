@@ -169,19 +169,20 @@ function narrate({ depths, rebuilds }, keyState, alpha) {
 }
 
 /** @param {Report} report */
-function showTotals({ totals, static_cost, ratio, theorem }) {
+function showTotals({ totals, static_cost, static_cost_exact, ratio, theorem }) {
   const rebuilds = formatCount(totals.rebuilds, "rebuild");
   const changes = formatCount(totals.reconfigurations, "change");
   const totalRemark = theorem.applies
     ? `the theorem's bound: ${formatNumber(Math.floor(theorem.cost_bound))}`
     : "access and adjustment";
+  const staticName = static_cost_exact ? "Best static tree" : "Near-optimal static tree";
   const staticRemark = ratio === null ? "in hindsight" : `ratio ${formatNumber(ratio)}`;
   showStats(byId("session-stats"), [
     { name: "Requests", value: totals.requests, remark: `with ${rebuilds}` },
     { name: "Access cost", value: totals.access_cost, remark: "the sum of the depths" },
     { name: "Adjustment cost", value: totals.adjustment_cost, remark: `α × ${changes}` },
     { name: "Total cost", value: totals.total_cost, remark: totalRemark },
-    { name: "Best static tree", value: static_cost, remark: staticRemark },
+    { name: staticName, value: static_cost, remark: staticRemark },
   ]);
 }
 

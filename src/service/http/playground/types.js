@@ -123,6 +123,7 @@
  * @typedef {object} Report A session's costs.
  * @property {Totals} totals
  * @property {number} static_cost What the same requests would cost on the best static tree.
+ * @property {boolean} static_cost_exact False if the static tree is only near-optimal.
  * @property {number | null} ratio The total cost divided by that.
  * @property {{applies: boolean, cost_bound: number}} theorem The paper's upper bound on the cost.
  */
