@@ -1,5 +1,5 @@
 //! Arithmetic binary search trees, after Chen Avin's *Arithmetic Binary Search Trees: Static
-//! Optimality in the Matching Model*.
+//! Optimality in the Matching Model* (2020, arXiv:2012.13698).
 //!
 //! | to | start at |
 //! |---|---|
@@ -11,11 +11,10 @@
 //! | compare policies on a trace | [`simulate`] |
 //! | set k switches for traffic between pairs | [`design_network`] |
 //!
-//! All but [`SearchTree`] work on ranks: the keys `0..n`, in order. The default feature `server`
-//! adds the `abst` binary; a program that uses only the library should turn it off.
-
-// Much of the core has the service as its only caller.
-#![cfg_attr(not(feature = "server"), allow(dead_code, unused_imports))]
+//! All but [`SearchTree`] work on ranks, the positions `0..n` of the keys in sorted order.
+//!
+//! The default feature `server` adds the `abst` binary. A program that uses only the library
+//! should turn it off.
 
 mod code;
 mod dice;

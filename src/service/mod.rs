@@ -14,3 +14,4 @@ mod session;
 mod store;
 mod wire;
 mod work;
+mod workload;

@@ -1,110 +1,152 @@
-//! The working-set bound: a yardstick for traces whose demand moves.
+//! The working-set cost of a trace: a measure of its temporal locality.
+//!
+//! The literature calls this sum the working-set bound, because a splay tree's access cost is at
+//! most a constant multiple of it. It is no lower bound: a policy may pay less. On the trace
+//! a, b, a, b, … it is 2 a request, where any static tree of the two keys pays 1.5.
 
 use crate::error::Result;
 use crate::keys::Rank;
 use crate::limits::Deadline;
 
-const NEVER: u32 = u32::MAX;
+const REQUESTS_PER_DEADLINE_CHECK: usize = 1 << 16;
 
-/// Σ (1 + log2 w), where w counts the distinct keys since this key's last request, itself
-/// included. For a first request, w is n.
-pub(super) fn bound(n: usize, requests: &[Rank], deadline: Deadline) -> Result<f64> {
-    let (mut recency, mut by_size) = (Recency::new(n), vec![0u64; n + 1]);
-    for chunk in requests.chunks(1 << 16) {
+/// The slot of a key that has not been requested yet.
+const NO_SLOT: u32 = u32::MAX;
+
+/// Σ (1 + log2 w) over the requests, where w is the size of the working set: the distinct keys since
+/// this key's last request, itself included. For a first request, w is n.
+pub(super) fn cost(n: usize, requests: &[Rank], deadline: Deadline) -> Result<f64> {
+    // A histogram takes one logarithm for each size, and not one for each request.
+    let mut requests_by_size = vec![0u64; n + 1];
+    let mut recency = Recency::new(n);
+    for chunk in requests.chunks(REQUESTS_PER_DEADLINE_CHECK) {
         deadline.check()?;
         for &rank in chunk {
-            by_size[recency.request(rank).unwrap_or(n)] += 1;
+            let size = recency.request(rank).unwrap_or(n);
+            requests_by_size[size] += 1;
         }
     }
-    let sizes = by_size.iter().enumerate().filter(|&(_, &count)| count > 0);
-    Ok(sizes.map(|(size, &count)| count as f64 * (1.0 + libm::log2(size as f64))).sum())
+    let mut cost = 0.0;
+    for (size, &count) in requests_by_size.iter().enumerate() {
+        if count > 0 {
+            cost += count as f64 * (1.0 + libm::log2(size as f64));
+        }
+    }
+    Ok(cost)
 }
 
-/// Each key's last request holds a slot on a time line, which is packed when it fills up.
+/// Computes LRU stack distances in O(log n) time each.
+///
+/// Each request takes the next slot on a time line, and frees the slot of its key's previous
+/// request. So each key seen occupies one slot, and a working set is the occupied slots from the
+/// key's own onwards. When the line is full, the occupied slots are compacted to its start.
 struct Recency {
-    slots: Vec<u32>,
+    slot_of_key: Vec<u32>,
     /// One bit a slot, so that the line stays in cache.
-    held: Vec<u64>,
-    /// A Fenwick tree of how many slots were given up in each word of `held`.
-    freed: Vec<u32>,
-    next: usize,
+    occupied: Vec<u64>,
+    /// A Fenwick tree, indexed from 1, of how many slots were freed in each word of `occupied`.
+    freed_by_word: Vec<u32>,
     freed_count: usize,
+    next_slot: usize,
 }
 
 impl Recency {
     fn new(n: usize) -> Self {
+        // The spare slots spread the cost of a compaction over at least n / 2 + 1024 requests.
         let words = (3 * n / 2).div_ceil(64) + 16;
-        let (held, freed) = (vec![0; words], vec![0; words + 1]);
-        Self { slots: vec![NEVER; n], held, freed, next: 0, freed_count: 0 }
+        Self {
+            slot_of_key: vec![NO_SLOT; n],
+            occupied: vec![0; words],
+            freed_by_word: vec![0; words + 1],
+            freed_count: 0,
+            next_slot: 0,
+        }
     }
 
-    /// The size of the key's working set, unless this is its first request.
+    /// Records a request. Returns the size of its working set, unless it is the key's first.
     fn request(&mut self, rank: Rank) -> Option<usize> {
-        if self.next == 64 * self.held.len() {
-            self.pack();
+        if self.next_slot == 64 * self.occupied.len() {
+            self.compact();
         }
-        let last = std::mem::replace(&mut self.slots[rank as usize], self.next as u32);
-        let size = (last != NEVER).then(|| {
-            let size = self.next - self.freed_count - self.held_before(last as usize);
-            self.free(last as usize);
-            size
-        });
-        self.held[self.next / 64] |= 1 << (self.next % 64);
-        self.next += 1;
+        let slot = self.next_slot;
+        let old_slot = std::mem::replace(&mut self.slot_of_key[rank as usize], slot as u32);
+        let mut size = None;
+        if old_slot != NO_SLOT {
+            size = Some(self.occupied_count() - self.occupied_before(old_slot as usize));
+            self.free(old_slot as usize);
+        }
+        self.occupied[slot / 64] |= 1 << (slot % 64);
+        self.next_slot += 1;
         size
     }
 
-    fn held_before(&self, slot: usize) -> usize {
-        let (mut word, mut held) = (slot / 64, slot / 64 * 64 + self.held_in_word(slot));
-        while word > 0 {
-            held -= self.freed[word] as usize;
-            word &= word - 1;
-        }
-        held
+    fn occupied_count(&self) -> usize {
+        self.next_slot - self.freed_count
     }
 
-    fn held_in_word(&self, slot: usize) -> usize {
-        (self.held[slot / 64] & ((1 << (slot % 64)) - 1)).count_ones() as usize
+    fn occupied_before(&self, slot: usize) -> usize {
+        // Every slot of the earlier words was occupied once, so subtract those that were freed.
+        let mut count = slot / 64 * 64 + occupied_earlier_in_word(&self.occupied, slot);
+        let mut node = slot / 64;
+        while node > 0 {
+            count -= self.freed_by_word[node] as usize;
+            node &= node - 1;
+        }
+        count
     }
 
     fn free(&mut self, slot: usize) {
-        self.held[slot / 64] &= !(1 << (slot % 64));
+        self.occupied[slot / 64] &= !(1 << (slot % 64));
         self.freed_count += 1;
-        let mut word = slot / 64 + 1;
-        while let Some(freed) = self.freed.get_mut(word) {
+        let mut node = slot / 64 + 1;
+        while let Some(freed) = self.freed_by_word.get_mut(node) {
             *freed += 1;
-            word += word & word.wrapping_neg();
+            node += node & node.wrapping_neg();
         }
     }
 
-    fn pack(&mut self) {
-        let count = |held: &mut usize, word: &u64| {
-            Some(std::mem::replace(held, *held + word.count_ones() as usize))
-        };
-        let before: Vec<usize> = self.held.iter().scan(0, count).collect();
-        let mut slots = std::mem::take(&mut self.slots);
-        for slot in slots.iter_mut().filter(|slot| **slot != NEVER) {
-            *slot = (before[*slot as usize / 64] + self.held_in_word(*slot as usize)) as u32;
+    /// Renumbers the occupied slots from 0, keeping their order.
+    fn compact(&mut self) {
+        let mut occupied_before_word = Vec::with_capacity(self.occupied.len());
+        let mut count = 0;
+        for word in &self.occupied {
+            occupied_before_word.push(count);
+            count += word.count_ones() as usize;
         }
-        (self.slots, self.next, self.freed_count) = (slots, self.next - self.freed_count, 0);
-        self.freed.fill(0);
-        self.held.fill(0);
-        self.held[..self.next / 64].fill(u64::MAX);
-        self.held[self.next / 64] = (1 << (self.next % 64)) - 1;
+        for slot in self.slot_of_key.iter_mut().filter(|slot| **slot != NO_SLOT) {
+            let old = *slot as usize;
+            let new =
+                occupied_before_word[old / 64] + occupied_earlier_in_word(&self.occupied, old);
+            *slot = new as u32;
+        }
+        self.next_slot = count;
+        self.freed_count = 0;
+        self.freed_by_word.fill(0);
+        self.occupied.fill(0);
+        self.occupied[..count / 64].fill(u64::MAX);
+        self.occupied[count / 64] = (1 << (count % 64)) - 1;
     }
+}
+
+fn occupied_earlier_in_word(occupied: &[u64], slot: usize) -> usize {
+    let earlier_bits = (1 << (slot % 64)) - 1;
+    (occupied[slot / 64] & earlier_bits).count_ones() as usize
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::dice::Dice;
 
     #[test]
-    fn sizes_are_places_in_a_move_to_front_list() {
-        let (mut recency, mut list) = (Recency::new(200), Vec::new());
-        for time in 0..20_000u32 {
-            let rank = (time.wrapping_mul(2_654_435_761) >> 20) % (1 + time % 200);
-            let place = list.iter().position(|&key| key == rank);
-            assert_eq!(recency.request(rank), place.map(|place| place + 1));
+    fn a_working_set_size_is_the_position_in_a_move_to_front_list() {
+        let mut recency = Recency::new(200);
+        let mut list = Vec::new();
+        let mut dice = Dice::new(1);
+        for time in 0..20_000 {
+            let rank = dice.below(1 + time % 200) as Rank;
+            let index = list.iter().position(|&key| key == rank);
+            assert_eq!(recency.request(rank), index.map(|index| index + 1));
             list.retain(|&key| key != rank);
             list.insert(0, rank);
         }

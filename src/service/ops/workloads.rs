@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::service::wire::workload::{Kind, WorkloadRequest};
-use crate::simulation::{Shape, Workload};
+use crate::service::workload::{Shape, Workload};
 
 // The defaults decide the trace that a seed gives, so they must never change.
 const DEFAULT_EXPONENT: f64 = 1.0;

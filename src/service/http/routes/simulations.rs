@@ -26,7 +26,8 @@ use crate::service::wire::simulations::{
 use crate::service::wire::weighted::{keys_beside, one_of};
 use crate::service::wire::workload::WorkloadRequest;
 use crate::service::work;
-use crate::simulation::{Simulator, Workload};
+use crate::service::workload::Workload;
+use crate::simulation::Simulator;
 
 impl JsonBody for SimulationRequest {
     const ITEM_BYTES: usize = 12;
