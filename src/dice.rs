@@ -34,7 +34,7 @@ impl Dice {
     }
 
     /// A uniform number in [0, 1), with the 53 random bits that a double can hold.
-    #[cfg(any(test, feature = "server"))]
+    #[cfg(feature = "server")]
     pub fn fraction(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
     }

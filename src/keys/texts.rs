@@ -22,6 +22,7 @@ impl Texts {
         self.ends.len()
     }
 
+    #[cfg(any(test, feature = "server"))]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         (0..self.len()).map(|index| self.get(index))
     }

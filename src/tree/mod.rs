@@ -23,7 +23,9 @@ mod tests;
 pub use builder::Builder;
 #[cfg(feature = "server")]
 pub(crate) use builder::Built;
-pub(crate) use links::{Links, NONE};
+#[cfg(feature = "server")]
+pub(crate) use links::Links;
+pub(crate) use links::NONE;
 pub use search_tree::SearchTree;
 pub use shape::Tree;
 pub(crate) use static_cost::{StaticCost, best_static};

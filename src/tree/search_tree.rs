@@ -83,13 +83,15 @@ impl<K: Ord> SearchTree<K> {
     where
         K: Borrow<Q>,
     {
-        let (rank, ordering) = self.walk(key).last().expect("a search visits the root");
-        let rank = rank as usize;
-        match ordering {
-            Ordering::Equal => Ok(rank),
-            Ordering::Less => Err(rank),
-            Ordering::Greater => Err(rank + 1),
+        let mut insertion_point = 0;
+        for (rank, ordering) in self.walk(key) {
+            match ordering {
+                Ordering::Equal => return Ok(rank as usize),
+                Ordering::Less => {}
+                Ordering::Greater => insertion_point = rank as usize + 1,
+            }
         }
+        Err(insertion_point)
     }
 
     /// The keys that a search for `key` compares it with, from the root down.
