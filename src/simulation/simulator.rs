@@ -33,7 +33,7 @@ pub(crate) struct Simulator<'a> {
 struct Baselines {
     best_static: StaticCost,
     static_curve: Vec<u64>,
-    working_set_cost: f64,
+    working_set_sum: f64,
 }
 
 /// A pass under way.
@@ -68,7 +68,7 @@ impl Simulator<'_> {
         let (curves, baselines) =
             parallel::join(true, play_all, || self.baselines(&curve_requests));
         let curves = curves?;
-        let Baselines { best_static, static_curve, working_set_cost } = baselines?;
+        let Baselines { best_static, static_curve, working_set_sum } = baselines?;
 
         let played = waves.concat();
         let mut costs = Vec::with_capacity(setups.len());
@@ -85,14 +85,14 @@ impl Simulator<'_> {
             static_cost: best_static.cost,
             static_cost_exact: best_static.exact,
             costs,
-            working_set_bound: working_set_cost,
+            working_set_bound: working_set_sum,
             static_curve,
             curve_requests,
         })
     }
 
     fn baselines(&self, curve_requests: &[usize]) -> Result<Baselines> {
-        let working_set_cost = working_set::cost(self.n, self.requests, self.bounds.deadline)?;
+        let working_set_sum = working_set::sum(self.n, self.requests, self.bounds.deadline)?;
         let mut counts = vec![0; self.n];
         for &rank in self.requests {
             counts[rank as usize] += 1;
@@ -109,7 +109,7 @@ impl Simulator<'_> {
             static_curve.push(cost);
             start = end;
         }
-        Ok(Baselines { best_static, static_curve, working_set_cost })
+        Ok(Baselines { best_static, static_curve, working_set_sum })
     }
 
     /// For each pass of the `wave`, its tally after each of `curve_requests`.

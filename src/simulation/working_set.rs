@@ -1,4 +1,4 @@
-//! The working-set cost of a trace: a measure of its temporal locality.
+//! The working-set sum of a trace: a measure of its temporal locality.
 //!
 //! The literature calls this sum the working-set bound, because a splay tree's access cost is at
 //! most a constant multiple of it. It is no lower bound: a policy may pay less. On the trace
@@ -15,7 +15,7 @@ const NO_SLOT: u32 = u32::MAX;
 
 /// Σ (1 + log2 w) over the requests, where w is the size of the working set: the distinct keys since
 /// this key's last request, itself included. For a first request, w is n.
-pub(super) fn cost(n: usize, requests: &[Rank], deadline: Deadline) -> Result<f64> {
+pub(super) fn sum(n: usize, requests: &[Rank], deadline: Deadline) -> Result<f64> {
     // A histogram takes one logarithm for each size, and not one for each request.
     let mut requests_by_size = vec![0u64; n + 1];
     let mut recency = Recency::new(n);
@@ -26,13 +26,13 @@ pub(super) fn cost(n: usize, requests: &[Rank], deadline: Deadline) -> Result<f6
             requests_by_size[size] += 1;
         }
     }
-    let mut cost = 0.0;
+    let mut sum = 0.0;
     for (size, &count) in requests_by_size.iter().enumerate() {
         if count > 0 {
-            cost += count as f64 * (1.0 + libm::log2(size as f64));
+            sum += count as f64 * (1.0 + libm::log2(size as f64));
         }
     }
-    Ok(cost)
+    Ok(sum)
 }
 
 /// Computes LRU stack distances in O(log n) time each.
