@@ -1,14 +1,12 @@
 //! Keys and ranks. Trees, codes and policies work on ranks alone; the keys themselves appear in
 //! the library only because a snapshot may list them. The service maps between the two.
 
-#[cfg(feature = "server")]
 mod growth;
 mod key;
 mod list;
 mod rank;
 mod texts;
 
-#[cfg(feature = "server")]
 pub(crate) use growth::Growth;
 #[cfg(feature = "server")]
 pub(crate) use key::{Key, KeyVisitor, integer_of_float};
