@@ -31,10 +31,10 @@ fn a_folder_is_locked_until_its_server_ends() {
     serve(folder.path(), &[]).get(&session).ok();
 }
 
-/// A file as redb leaves it if it is killed before it writes its magic number: a little over 1 MiB
-/// of zeros, with or without the rest of the header.
+/// A file as redb leaves it if it is killed before it writes its magic number: 72 KiB of zeros,
+/// with or without the rest of the header.
 fn unfinished_file(has_header: bool) -> Vec<u8> {
-    let mut bytes = vec![0; (1 << 20) + 8192];
+    let mut bytes = vec![0; 72 << 10];
     if has_header {
         bytes[9..320].fill(1);
     }
@@ -44,7 +44,7 @@ fn unfinished_file(has_header: bool) -> Vec<u8> {
 #[test]
 fn a_file_that_may_hold_data_is_refused_and_left_alone() {
     let mut without_magic_number = unfinished_file(true);
-    without_magic_number[500_000] = 1;
+    without_magic_number[50_000] = 1;
     let wiped_after_it_grew = vec![0; 4 << 20];
     let text = b"not a store\n".repeat(1000);
     for bytes in [text, without_magic_number, wiped_after_it_grew] {

@@ -16,8 +16,9 @@ const MAGIC_NUMBER_BYTES: usize = 9;
 /// The header starts with the magic number. All tables lie after it.
 const HEADER_BYTES: usize = 320;
 
-/// redb starts a file at a little over 1 MiB. One that has grown has been in use.
-const NEW_FILE_BYTES: std::ops::Range<u64> = 1 << 20..2 << 20;
+/// redb first extends a file to this length. A file of another length has been in use, so zeros in
+/// it mean damage, which a fresh start must not hide.
+const NEW_FILE_BYTES: u64 = 72 << 10;
 
 /// Makes sure that a redb file is at `path`, unless something else is there that may hold data.
 /// The caller holds the folder's lock, so no other server is doing the same.
@@ -52,7 +53,7 @@ fn is_unfinished(path: &Path) -> io::Result<bool> {
         Err(error) if error.kind() == ErrorKind::NotFound => 0,
         Err(error) => return Err(error),
     };
-    if !NEW_FILE_BYTES.contains(&length) {
+    if length != NEW_FILE_BYTES {
         return Ok(length == 0);
     }
     let bytes = fs::read(path)?;

@@ -120,6 +120,21 @@ fn a_folder_of_a_later_format_is_refused() {
     assert!(error.detail.contains(&format!("format version {}", FORMAT + 1)), "{error}");
 }
 
+/// Earlier releases let redb create the file in place, so a kill left it in one of these states.
+#[test]
+fn a_file_opens_wherever_its_creation_was_interrupted() {
+    let copies = Arc::default();
+    let disk = Disk { copies: Some(Arc::clone(&copies)), ..Disk::default() };
+    let _database = disk.open();
+    let states = copies.lock().unwrap().clone();
+    assert!(states.iter().any(|bytes| !bytes.starts_with(b"redb")));
+    for bytes in states {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join(FILE_NAME), bytes).unwrap();
+        StoreFile::open(folder.path().into()).unwrap();
+    }
+}
+
 #[test]
 fn a_migrated_session_keeps_the_time_of_its_last_write_and_can_be_named() {
     for (_, packed) in OLD_FOLDERS {
