@@ -60,13 +60,13 @@ impl Transaction {
             let parameters = statement.parameters();
             // Pipelining: the driver sends each request when it is first polled, without waiting
             // for the reply to the one before. `biased` polls them in this order.
-            let (begun, rows, ended) = tokio::join!(
+            let (started, rows, ended) = tokio::join!(
                 biased;
                 client.batch_execute(&begin),
                 client.query_typed(statement.sql, &parameters),
                 client.batch_execute(self.end),
             );
-            begun?;
+            started?;
             let rows = rows?;
             ended?;
             Ok(rows)

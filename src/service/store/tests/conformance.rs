@@ -173,24 +173,24 @@ async fn a_deletion_takes_one_session_and_its_receipts(store: &dyn Store) {
 }
 
 async fn a_listing_pages_in_both_orders_with_and_without_a_name(store: &dyn Store) {
-    let a = create_named(store, "paged").await;
-    let b = create(store).await;
-    let c = create_named(store, "paged").await;
-    let d = create_named(store, "paged too").await;
-    let e = create_named(store, "paged").await;
+    let first = create_named(store, "paged").await;
+    let second = create(store).await;
+    let third = create_named(store, "paged").await;
+    let fourth = create_named(store, "paged too").await;
+    let fifth = create_named(store, "paged").await;
     for (name, order, from, limit, expected) in [
-        (None, Order::Oldest, Some(b), 3, vec![b, c, d]),
-        (None, Order::Newest, None, 2, vec![e, d]),
-        (None, Order::Newest, Some(c), 3, vec![c, b, a]),
+        (None, Order::Oldest, Some(second), 3, vec![second, third, fourth]),
+        (None, Order::Newest, None, 2, vec![fifth, fourth]),
+        (None, Order::Newest, Some(third), 3, vec![third, second, first]),
         (None, Order::Newest, Some(Uuid::nil()), 3, vec![]),
         (None, Order::Oldest, None, 0, vec![]),
-        (Some("paged"), Order::Oldest, None, 2, vec![a, c]),
-        (Some("paged"), Order::Oldest, Some(c), 9, vec![c, e]),
-        (Some("paged"), Order::Oldest, Some(d), 9, vec![e]),
+        (Some("paged"), Order::Oldest, None, 2, vec![first, third]),
+        (Some("paged"), Order::Oldest, Some(third), 9, vec![third, fifth]),
+        (Some("paged"), Order::Oldest, Some(fourth), 9, vec![fifth]),
         (Some("paged"), Order::Oldest, Some(Uuid::max()), 9, vec![]),
-        (Some("paged"), Order::Newest, None, 2, vec![e, c]),
-        (Some("paged"), Order::Newest, Some(c), 9, vec![c, a]),
-        (Some("paged"), Order::Newest, Some(b), 9, vec![a]),
+        (Some("paged"), Order::Newest, None, 2, vec![fifth, third]),
+        (Some("paged"), Order::Newest, Some(third), 9, vec![third, first]),
+        (Some("paged"), Order::Newest, Some(second), 9, vec![first]),
         (Some("page"), Order::Newest, None, 9, vec![]),
     ] {
         let listing = Listing { name: name.map(Into::into), order, from, limit };
