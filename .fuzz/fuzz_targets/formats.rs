@@ -1,4 +1,4 @@
-//! One trace in every format and packing: each gives the same requests. Damaged, none panics.
+//! One trace in every format and compression gives the same requests. Damaging it causes no panic.
 
 #![no_main]
 
@@ -45,7 +45,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let read = trace.requests.iter().map(|&rank| trace.keys.key(rank));
     assert!(read.eq(keys.iter().map(|&key| keys::Key::Integer(key.into()))));
 
-    let at = usize::from(place) % file.len();
-    file[at] ^= damage;
+    let index = usize::from(place) % file.len();
+    file[index] ^= damage;
     input::read_trace(&file[..], &overrides, BOUNDS).ok();
 });

@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|json: &[u8]| {
     if let Ok(list) = serde_json::from_slice::<KeyList>(json) {
         let (keys, ranks) = KeySet::of_trace(&list, BOUNDS.limits.keys).unwrap();
         assert!((1..keys.len() as u32).all(|rank| keys.key(rank - 1) < keys.key(rank)));
-        assert!(ranks.iter().enumerate().all(|(at, &rank)| keys.key(rank) == list.get(at)));
+        assert!(ranks.iter().enumerate().all(|(index, &rank)| keys.key(rank) == list.get(index)));
         assert_eq!(keys.ranks(&list).unwrap(), ranks);
         assert_eq!(KeySet::new(&list).is_ok(), keys.len() == list.len());
     }

@@ -6,6 +6,8 @@ include!("library.rs");
 
 use input::{ReadReport, InputFormat, KeyOrder, Overrides};
 
+/// Turns three arbitrary bytes into overrides. A few bits select each value, and an index past the
+/// end of its list leaves that override out.
 fn overrides([a, b, c]: [u8; 3]) -> Overrides {
     use InputFormat::{Json, JsonLines, List, OracleGeneral};
     let pick = |bits: u8, values: &[&str]| values.get(bits as usize).map(|&value| value.into());
@@ -27,6 +29,7 @@ fn overrides([a, b, c]: [u8; 3]) -> Overrides {
     }
 }
 
+/// Checks that the report accounts for every line, where lines and rows correspond.
 fn check_lines(file: &[u8], input: &ReadReport) {
     // Quotes may join lines, and a file of one line may list many values.
     let is_simple = file.iter().all(|byte| matches!(byte, b'\n' | b'\t' | b' '..=b'~'));
@@ -45,10 +48,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&choices, file)) = data.split_first_chunk() else { return };
     let overrides = overrides(choices);
     if let Ok(read) = input::read_distribution(file, &overrides, BOUNDS) {
-        let (has_gaps, n) = (usize::from(read.weights.gaps().is_some()), read.keys.len());
-        let entries = has_gaps * (n + 1);
+        let has_gaps = usize::from(read.weights.gaps().is_some());
+        let n = read.keys.len();
+        let gap_count = has_gaps * (n + 1);
         assert!(overrides.count || (n + has_gaps) as u64 == read.input.rows);
-        assert_eq!(read.keys.len() + entries, read.weights.all().len());
+        assert_eq!(read.keys.len() + gap_count, read.weights.all().len());
         check_lines(file, &read.input);
     }
     if let Ok(pairs) = input::read_pairs(file, &overrides, BOUNDS) {

@@ -1,91 +1,99 @@
-//! The files of `tests/files`, on the command line and over HTTP.
-//!
-//! In `cases.json`, `reads_as` is the right reading. A file with `speaks_of_line` has a second
-//! reading or a damaged line, so a warning or a refusal must name that line (0 for any), and offer
-//! the flags in `way_out`.
+//! The files of `tests/files`, on the command line and over HTTP. `cases.json` describes them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::fixtures::{assert_says, column, items, without};
 use crate::support::{Server, abst};
 
-/// The reply of the JSON route to the right reading, whose keys stand for their places.
-fn expected(server: &Server, right: &Value) -> Value {
-    let place = |key| items(&right["keys"]).iter().position(|other| other == key);
-    match right["requests"].as_array() {
-        Some(requests) => {
-            let requests: Vec<_> = requests.iter().map(place).collect();
-            server.post("/v1/simulations", &json!({"requests": requests})).ok()
-        }
-        None => server.post("/v1/trees", &json!({"weights": right["weights"]})).ok(),
-    }
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Case {
+    file: PathBuf,
+    /// `tree` or `simulate`.
+    command: String,
+    /// The flags that every run needs.
+    #[serde(default)]
+    flags: String,
+    /// For an ambiguous or damaged file, the line that a warning or an error must name, or 0 for any.
+    reported_line: Option<u64>,
+    /// The flags that the message must suggest, and that lead to the right reading.
+    #[serde(default)]
+    suggestion: String,
+    /// The right reading: `keys` in order, and `weights` or `requests`.
+    reads_as: Option<Value>,
 }
 
+struct Outcome {
+    /// `None` if the file was refused.
+    reply: Option<Value>,
+    stderr: String,
+}
+
+/// Runs a case on the command line, and checks that the server agrees.
+fn run(server: &Server, case: &Case, flags: &str) -> Outcome {
+    let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files").join(&case.file);
+    let output = abst()
+        .arg(&case.command)
+        .arg(&file)
+        .args(flags.split_whitespace())
+        .args(["--format", "json"])
+        .output()
+        .unwrap();
+    let printed: Option<Value> = serde_json::from_slice(&output.stdout).ok();
+
+    let route = if case.command == "tree" { "trees" } else { "simulations" };
+    let path = format!("/v1/{route}/file?{}", as_query(flags));
+    // This is curl's default type, under which a file without a line end is suspect.
+    let headers = [("content-type", "application/x-www-form-urlencoded")];
+    let reply = server.send("POST", &path, &headers, &std::fs::read(&file).unwrap());
+    assert_eq!(printed, (reply.status == 200).then(|| reply.ok()), "{case:?}");
+    Outcome { reply: printed, stderr: String::from_utf8(output.stderr).unwrap() }
+}
+
+/// Turns `--key-type integer --count` into `key_type=integer&count=true`.
 fn as_query(flags: &str) -> String {
-    let pair = |flag: &str| {
+    let parameter = |flag: &str| {
         let (name, value) = flag.trim().split_once(' ').unwrap_or((flag.trim(), "true"));
         format!("{}={value}", name.replace('-', "_"))
     };
-    flags.split("--").skip(1).map(pair).collect::<Vec<_>>().join("&")
+    flags.split("--").skip(1).map(parameter).collect::<Vec<_>>().join("&")
+}
+
+/// Compares `reply` with the JSON route's reply to the right reading. That route gets ranks in place
+/// of keys, since it would order strings such as `"900"` as text.
+fn assert_reads_as(server: &Server, case: &Case, reply: Value, right: &Value) {
+    if let Some(requests) = right["requests"].as_array() {
+        let rank = |key| items(&right["keys"]).iter().position(|other| other == key);
+        let ranks: Vec<_> = requests.iter().map(rank).collect();
+        let expected = server.post("/v1/simulations", &json!({"requests": ranks})).ok();
+        assert_eq!(without(reply, "input"), expected, "{case:?}");
+        return;
+    }
+    let expected = server.post("/v1/trees", &json!({"weights": right["weights"]})).ok();
+    let nodes = &reply["tree"]["nodes"];
+    assert_eq!(column(nodes, "key"), right["keys"], "{case:?}");
+    assert_eq!(column(nodes, "depth"), column(&expected["tree"]["nodes"], "depth"), "{case:?}");
+    assert_eq!(reply["entropy"], expected["entropy"], "{case:?}");
 }
 
 #[test]
-fn each_is_read_right_or_speaks_up() {
-    let (server, folder) =
-        (Server::start(&[]), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files"));
-    let cases: Value = serde_json::from_str(include_str!("../files/cases.json")).unwrap();
-    for case in items(&cases) {
-        let text = |field: &str| case[field].as_str().unwrap_or_default();
-        let (file, is_tree) = (folder.join(text("file")), text("command") == "tree");
-        // Both doors must agree. Gives the reply, if any, and what was said beside it.
-        let run = |flags: &str| {
-            let output = abst()
-                .arg(text("command"))
-                .arg(&file)
-                .args(flags.split_whitespace())
-                .args(["--format", "json"])
-                .output()
-                .unwrap();
-            let path = format!(
-                "/v1/{}/file?{}",
-                if is_tree { "trees" } else { "simulations" },
-                as_query(flags)
-            );
-            // curl's default type, under which a file without a line end is suspect.
-            let form = [("content-type", "application/x-www-form-urlencoded")];
-            let reply = server.send("POST", &path, &form, &std::fs::read(&file).unwrap());
-            let printed: Option<Value> = serde_json::from_slice(&output.stdout).ok();
-            assert_eq!(printed, (reply.status == 200).then(|| reply.ok()), "{case}");
-            (printed, String::from_utf8(output.stderr).unwrap())
-        };
-        if let Some(line) = case["speaks_of_line"].as_u64() {
-            let said = run(text("flags")).1;
-            assert!(
-                !said.is_empty() && (line == 0 || said.contains(&format!("line {line}:"))),
-                "{case}: {said}"
-            );
-            assert_says(&said, &text("way_out").split("--").map(str::trim).collect::<Vec<_>>());
+fn each_file_is_read_correctly_or_gets_a_message() {
+    let server = Server::start(&[]);
+    let cases: Vec<Case> = serde_json::from_str(include_str!("../files/cases.json")).unwrap();
+    for case in &cases {
+        if let Some(line) = case.reported_line {
+            let message = run(&server, case, &case.flags).stderr;
+            assert!(!message.is_empty(), "{case:?}");
+            assert!(line == 0 || message.contains(&format!("line {line}:")), "{case:?}: {message}");
+            assert_says(&message, &case.suggestion.split("--").map(str::trim).collect::<Vec<_>>());
         }
-        if case["reads_as"].is_object() {
-            let (reply, said) = run(&format!("{} {}", text("flags"), text("way_out")));
-            assert_eq!(said, "", "{case}");
-            let (reply, expected) = (reply.unwrap(), expected(&server, &case["reads_as"]));
-            if is_tree {
-                assert_eq!(
-                    column(&reply["tree"]["nodes"], "key"),
-                    case["reads_as"]["keys"],
-                    "{case}"
-                );
-                assert_eq!(
-                    column(&reply["tree"]["nodes"], "depth"),
-                    column(&expected["tree"]["nodes"], "depth")
-                );
-                assert_eq!(reply["entropy"], expected["entropy"], "{case}");
-            } else {
-                assert_eq!(without(reply, "input"), expected, "{case}");
-            }
+        if let Some(right) = &case.reads_as {
+            let outcome = run(&server, case, &format!("{} {}", case.flags, case.suggestion));
+            assert_eq!(outcome.stderr, "", "{case:?}");
+            assert_reads_as(&server, case, outcome.reply.unwrap(), right);
         }
     }
 }

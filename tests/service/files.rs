@@ -29,7 +29,8 @@ fn a_distribution_file_gives_the_json_routes_reply() {
 
 #[test]
 fn a_trace_file_gives_the_json_routes_reply() {
-    let (server, requests) = (Server::start(&[]), trace(12, 200, 13));
+    let server = Server::start(&[]);
+    let requests = trace(12, 200, 13);
     let file = requests.iter().fold("src,dst\n".to_owned(), |file, key| format!("{file}0,{key}\n"));
 
     let query =
@@ -41,7 +42,8 @@ fn a_trace_file_gives_the_json_routes_reply() {
     assert_eq!((&reply["input"]["rows"], &reply["input"]["header"]), (&json!(200), &json!(true)));
     assert_eq!(without(reply, "input"), server.post("/v1/simulations", &body).ok());
 
-    let [by_file, by_json] = [(); 2].map(|()| server.session(&json!({"n": 12})));
+    let by_file = server.session(&json!({"n": 12}));
+    let by_json = server.session(&json!({"n": 12}));
     let reply = server.upload(&format!("{by_file}/requests/file?key_column=2"), &file).ok();
     assert_eq!(without(reply, "input"), server.play(&by_json, requests));
 }
@@ -58,7 +60,8 @@ fn requests_in_a_file_are_read_as_the_sessions_kind_of_key() {
 fn a_bad_file_is_refused_with_its_line_and_changes_nothing() {
     let server = Server::start(&[]);
     let session = server.session(&json!({"n": 5}));
-    let (before, batch) = (server.view(&session, "export"), format!("{session}/requests/file"));
+    let before = server.view(&session, "export");
+    let batch = format!("{session}/requests/file");
     let cases = [
         ("/v1/trees/file", "", "invalid_file", None, "no rows"),
         ("/v1/trees/file", "a,1\nb,x\nc,2\n", "invalid_weights", Some(2), "\"x\""),
@@ -95,4 +98,44 @@ fn a_file_that_lost_its_line_ends_to_curl_is_refused() {
     let reply = server.send("POST", "/v1/trees/file", &headers, b"124");
     assert!(matches!(reply.status, 415 | 422), "{}", reply.status);
     assert_says(&reply.text(), &["--data-binary"]);
+}
+
+#[test]
+fn a_file_that_adds_keys_loses_no_request_in_silence() {
+    let server = Server::start(&[]);
+    let post = |file: &str| {
+        let session = server.session(&json!({"keys": ["home", "cart"]}));
+        server.upload(&format!("{session}/requests/file?unknown_keys=add"), file).ok()
+    };
+    assert_eq!(post("home\nhome\nhome\nproduct\n404\n")["input"]["rows"], 5);
+    let warning = &post("login_page\nhome\ncart\n")["input"]["warnings"][0];
+    assert_eq!((&warning["code"], &warning["line"]), (&json!("skipped_row"), &json!(1)));
+}
+
+/// Pipes pairs into `abst network`, and watches its peak memory while it waits for more.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_pair_takes_a_few_bytes_of_memory() {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    const ROWS: usize = 300_000;
+    /// A pair needs 8 bytes. The rest allows for a list that is copied as it grows.
+    const MAX_BYTES_PER_ROW: usize = 32;
+    let mut command = crate::support::abst();
+    let mut child = command.args(["network", "-"]).stdin(Stdio::piped()).spawn().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    // A write returns only when all but a pipe's worth of it has been read.
+    let mut peak_after_more_rows = || {
+        pipe.write_all(&b"1,2\n2,3\n".repeat(ROWS / 2)).unwrap();
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+        1024 * peak.trim_end_matches("kB").trim().parse::<usize>().unwrap()
+    };
+    let before = peak_after_more_rows();
+    let after = peak_after_more_rows();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let bytes_per_row = after.saturating_sub(before) / ROWS;
+    assert!(bytes_per_row <= MAX_BYTES_PER_ROW, "{bytes_per_row} bytes for each row");
 }

@@ -1,25 +1,21 @@
-//! A file of `key, weight` rows, or of weights alone.
+//! Reads a distribution: rows of a key and its weight, or weights alone.
 
 use std::collections::HashSet;
 use std::io::Read;
 
-use super::overrides::{DistributionOverrides, Options};
-use super::report::{Doubt, Report};
-use super::rows::Delimiter;
-use super::table::{self, Entry};
-use super::values::keys::{KeyColumn, KeyType, sorted, validate_key};
-use super::values::order::KeyOrder;
-use super::values::weights::{WeightColumn, is_no_weight};
-use super::{
-    FileBounds, Overrides, Purpose, ReadReport, Trace, ambiguous, invalid, names, read_trace,
-};
+use super::model::{Delimiter, FileBounds, KeyOrder, KeyType, Purpose, ambiguous, invalid, names};
+use super::overrides::{DistributionOverrides, Options, Overrides};
+use super::read::read_entries;
+use super::report::{ReadReport, WarningCode};
+use super::reporter::Reporter;
+use super::table::Entry;
+use super::trace::read_trace;
+use super::values::keys::{KeyColumn, sort_keys, validate_key};
+use super::values::weights::WeightColumn;
 use crate::error::{Cause, Error, Result, quote};
 use crate::keys::{KeyList, Texts};
 use crate::service::keys::KeySet;
 use crate::weights::{Demand, GapWeights, Weight, Weights};
-
-/// A shorter list of weights repeats itself by chance.
-const FEWEST_LIKE_A_TRACE: usize = 12;
 
 /// Keys with their weights, both in key order.
 #[derive(Debug)]
@@ -36,192 +32,241 @@ pub(crate) fn read_distribution(
     bounds: FileBounds,
 ) -> Result<Distribution> {
     if overrides.count {
-        let overrides = Overrides { count: false, ..overrides.clone() };
-        let Trace { keys, requests, input } = read_trace(file, &overrides, bounds)?;
-        let mut counts = vec![0; keys.len()];
-        for rank in requests {
-            counts[rank as usize] += 1;
-        }
-        return Ok(Distribution {
-            keys,
-            weights: Demand::Keys(Weights::from_counts(counts)?),
-            input,
-        });
+        return count_requests(file, overrides, bounds);
     }
-    let options = DistributionOverrides::options(overrides)?;
-    let mut rows = Rows {
-        options,
-        cells: Texts::default(),
-        lines: Vec::new(),
-        len: 0,
-        weights: WeightColumn::new(options.decimal),
+    let options = DistributionOverrides::validate(overrides)?;
+    let mut builder = Builder::new(options);
+    let check_size = |builder: &Builder, row: &OwnedEntry| {
+        bounds.limits.keys.check(builder.key_count).map_err(|error| error.on_line(row.line))
     };
-    // Each row waits for the next, since the last may be a total.
-    let mut held = HeldRow::default();
-    let mut report =
-        table::read(file, (Purpose::Distribution, &options), bounds, |entry, report| {
-            rows.push(&held, report)?;
-            bounds.limits.keys.check(rows.len).map_err(|error| error.on_line(held.line))?;
-            held.set(&entry);
-            Ok(())
-        })?;
-    if overrides.total_row.unwrap_or_else(|| rows.is_total(&held, &mut report)) {
-        report.input.total_line = Some(held.line);
-    } else {
-        rows.push(&held, &mut report)?;
+    // Each row is held back until the next arrives, because the last one may be a total.
+    let mut held: Option<OwnedEntry> = None;
+    let purpose = Purpose::Distribution;
+    let mut reporter = read_entries(file, purpose, &options, bounds, |entry, reporter| {
+        if let Some(row) = &held {
+            builder.push(row, reporter)?;
+            check_size(&builder, row)?;
+        }
+        held.get_or_insert_default().copy_from(&entry);
+        Ok(())
+    })?;
+    if let Some(last) = held {
+        if overrides.total_row.unwrap_or_else(|| builder.is_total_row(&last, &mut reporter)) {
+            reporter.report.total_line = Some(last.line);
+        } else {
+            builder.push(&last, &mut reporter)?;
+            check_size(&builder, &last)?;
+        }
     }
-    bounds.limits.keys.check(rows.len).map_err(|error| error.on_line(held.line))?;
-    let distribution = rows.finish(report)?;
-    bounds.deadline.check().map(|()| distribution)
+    let distribution = builder.finish(reporter)?;
+    bounds.deadline.check()?;
+    Ok(distribution)
 }
 
-/// A row's cells. Its line is 0 before the first.
+/// Reads a trace, and weighs each key by its number of requests.
+fn count_requests(
+    file: impl Read,
+    overrides: &Overrides,
+    bounds: FileBounds,
+) -> Result<Distribution> {
+    let trace = read_trace(file, &Overrides { count: false, ..overrides.clone() }, bounds)?;
+    let mut counts = vec![0; trace.keys.len()];
+    for rank in trace.requests {
+        counts[rank as usize] += 1;
+    }
+    let weights = Demand::Keys(Weights::from_counts(counts)?);
+    Ok(Distribution { keys: trace.keys, weights, input: trace.input })
+}
+
+/// A copy of an [`Entry`], whose buffers are reused from row to row.
 #[derive(Default)]
-struct HeldRow {
-    has_key: bool,
-    key: String,
+struct OwnedEntry {
+    key: Option<String>,
     weight: String,
     gap: Option<String>,
     line: u64,
 }
 
-impl HeldRow {
-    fn set(&mut self, entry: &Entry) {
-        entry.key.unwrap_or_default().clone_into(&mut self.key);
+impl OwnedEntry {
+    fn copy_from(&mut self, entry: &Entry) {
+        match entry.key {
+            Some(key) => key.clone_into(self.key.get_or_insert_default()),
+            None => self.key = None,
+        }
         entry.weight.unwrap_or_default().clone_into(&mut self.weight);
         self.gap = entry.gap.map(String::from);
-        (self.has_key, self.line) = (entry.key.is_some(), entry.line);
+        self.line = entry.line;
     }
 }
 
-struct Rows<'a> {
+/// Collects the rows of a distribution, in the order of the file.
+struct Builder<'a> {
     options: Options<'a>,
-    /// The keys and their lines, if there are keys.
-    cells: Texts,
+    /// The keys and their lines. Both stay empty if the file has no column of keys.
+    keys: Texts,
     lines: Vec<u64>,
-    len: usize,
-    /// With gaps: a gap, a key, a gap, and so on. So they all share a decimal mark.
+    key_count: usize,
+    /// With gaps, these alternate: gap, key, gap, …, gap. One column gives them one decimal mark.
     weights: WeightColumn,
 }
 
-impl Rows<'_> {
-    fn push(&mut self, row: &HeldRow, report: &mut Report) -> Result<()> {
-        if row.line == 0 {
-            return Ok(());
+impl<'a> Builder<'a> {
+    fn new(options: Options<'a>) -> Self {
+        Self {
+            options,
+            keys: Texts::default(),
+            lines: Vec::new(),
+            key_count: 0,
+            weights: WeightColumn::new(options.decimal),
         }
-        if let (Some(gap), 0) = (&row.gap, self.weights.len()) {
-            if !is_no_weight(&row.weight) {
-                let detail = "the first row holds only the gap before all keys; add such a row, with an empty weight";
+    }
+
+    fn push(&mut self, row: &OwnedEntry, reporter: &mut Reporter) -> Result<()> {
+        let is_leading_gap = row.gap.is_some() && self.weights.len() == 0;
+        if is_leading_gap {
+            if !names::is_no_weight(&row.weight) {
+                let detail = "with gaps, the first row holds only the gap before all keys; add \
+                              such a row, with an empty weight";
                 return Err(invalid(detail).on_line(row.line));
             }
-            return self.weights.push(gap, row.line).map_err(|error| error.on_line(row.line));
+        } else if let Err(error) = self.push_key_and_weight(row) {
+            return self.skip_or_refuse(row, error.on_line(row.line), reporter);
         }
-        let fault = row.has_key.then(|| validate_key(&row.key, &self.options)).flatten();
-        match fault.map_or_else(|| self.weights.push(&row.weight, row.line), Err) {
-            Ok(()) => {
-                self.len += 1;
-                if row.has_key {
-                    self.cells.push(&row.key);
-                    self.lines.push(row.line);
-                }
-                if let Some(gap) = &row.gap {
-                    self.weights.push(gap, row.line).map_err(|error| error.on_line(row.line))?;
-                }
-            }
-            Err(error) if error.cause == Cause::AmbiguousFile => {
-                return Err(error.on_line(row.line));
-            }
-            Err(error) if row.has_key => report.bad_line(error.on_line(row.line))?,
-            Err(error) => {
-                let error = error.or_switch("if the file is a trace", "count").on_line(row.line);
-                // Where no line has been a number yet, leaving such lines out is no way out.
-                if self.weights.len() == 0 && !self.options.skip_bad_lines {
-                    return Err(error);
-                }
-                report.bad_line(error)?;
-            }
+        if let Some(gap) = &row.gap {
+            self.weights.push(gap, row.line).map_err(|error| error.on_line(row.line))?;
         }
         Ok(())
     }
 
-    /// Whether the last `row` is the sum of the others, under a label that sets it apart.
-    fn is_total(&self, row: &HeldRow, report: &mut Report) -> bool {
-        // Shares are rounded, and counts are not.
-        let slack = if names::is_total(&row.key) {
-            0.02
-        } else if row.weight.contains(['.', ',', '%']) {
-            1e-3
-        } else {
-            1e-12
-        };
-        let cells: Vec<&str> =
-            [&row.weight].into_iter().chain(&row.gap).map(String::as_str).collect();
-        if !row.has_key || self.len == 0 || !self.weights.adds_up_to(&cells, slack) {
-            return false;
+    /// After an error, nothing of the row has been added.
+    fn push_key_and_weight(&mut self, row: &OwnedEntry) -> Result<()> {
+        if let Some(key) = &row.key {
+            validate_key(key, &self.options)?;
         }
-        let stands_out = |order: KeyOrder| {
-            !order.admits(&row.key) && self.cells.iter().all(|cell| order.admits(cell))
-        };
-        if row.key.is_empty()
-            || names::suggests_total(&row.key)
-            || names::is_total(&row.key)
-            || stands_out(KeyOrder::Number)
-            || stands_out(KeyOrder::Address)
-        {
-            return true;
+        self.weights.push(&row.weight, row.line)?;
+        self.key_count += 1;
+        if let Some(key) = &row.key {
+            self.keys.push(key);
+            self.lines.push(row.line);
         }
-        // Weights such as 1, 1, 2, 4 end in their sum too, but their keys go on like the others.
-        let before = self.cells.get(self.cells.len() - 1);
-        let goes_on = KeyOrder::Number.admits(&row.key)
-            || (row.key.len() == before.len() && *before < *row.key);
-        if self.cells.len() > 2 && !goes_on {
-            let doubt = ambiguous(format!(
-                "{} was read as a key, but its weight is the sum of the others",
-                quote(&row.key)
-            ))
-            .or_set("if it is a total", "total_row", true)
-            .or_set("if it is a key", "total_row", false);
-            report.warn(Doubt::PossibleTotal, doubt.on_line(row.line));
-        }
-        false
+        Ok(())
     }
 
-    fn finish(self, mut report: Report) -> Result<Distribution> {
-        let Self { options, cells, lines, len, weights } = self;
-        let (mut weights, decimal) =
-            weights.finish(report.delimiter, report.input.weight_name.as_deref())?;
-        if len == 0 {
-            return Err(report.no_rows());
+    fn skip_or_refuse(
+        &self,
+        row: &OwnedEntry,
+        error: Error,
+        reporter: &mut Reporter,
+    ) -> Result<()> {
+        // Conflicting decimal marks are the fault of the column, and not of this line.
+        if error.cause == Cause::AmbiguousFile {
+            return Err(error);
         }
-        let mut gaps: Option<Vec<_>> =
-            (weights.len() > len).then(|| weights.iter().step_by(2).copied().collect());
-        if gaps.is_some() {
+        if row.key.is_some() {
+            return reporter.skip_or_refuse(error);
+        }
+        let error = error.or_switch("if the file is a trace", "count");
+        // If no line has been a number yet, advice to skip such lines would not help.
+        if self.weights.len() == 0 && !self.options.skip_bad_lines {
+            return Err(error);
+        }
+        reporter.skip_or_refuse(error)
+    }
+
+    /// Rule: the last row is a total if it is the sum of the others and its key sets it apart, as in
+    /// `a,1 / b,2 / Total,3`. The key does so if it is empty, has a word such as `all`, or is text
+    /// below numbers or addresses.
+    fn is_total_row(&self, row: &OwnedEntry, reporter: &mut Reporter) -> bool {
+        let Some(key) = &row.key else { return false };
+        if self.key_count == 0 || !self.is_sum_of_others(key, row) {
+            return false;
+        }
+        let is_only_exception = |order: KeyOrder| {
+            !order.admits(key) && self.keys.iter().all(|other| order.admits(other))
+        };
+        let is_total = key.is_empty()
+            || names::is_total(key)
+            || names::suggests_total(key)
+            || is_only_exception(KeyOrder::Number)
+            || is_only_exception(KeyOrder::Address);
+        if !is_total {
+            self.warn_of_possible_total(key, row.line, reporter);
+        }
+        is_total
+    }
+
+    fn is_sum_of_others(&self, key: &str, row: &OwnedEntry) -> bool {
+        /// A row that is called `Total` may sum up whole percentages, each of them rounded.
+        const NAMED_TOTAL_TOLERANCE: f64 = 0.02;
+        /// Fractions are usually rounded to a few digits.
+        const FRACTION_TOLERANCE: f64 = 1e-3;
+        /// Counts are exact, apart from their summation as floats.
+        const COUNT_TOLERANCE: f64 = 1e-12;
+        let tolerance = if names::is_total(key) {
+            NAMED_TOTAL_TOLERANCE
+        } else if row.weight.contains(['.', ',', '%']) {
+            FRACTION_TOLERANCE
+        } else {
+            COUNT_TOLERANCE
+        };
+        let mut cells = vec![row.weight.as_str()];
+        cells.extend(row.gap.as_deref());
+        self.weights.adds_up_to(&cells, tolerance)
+    }
+
+    /// Rule: a last row that is the sum of the others may be a total under an unknown label, such as
+    /// `Insgesamt`. But the weights of `a,1 / b,1 / c,2 / d,4` end in their sum too, so there is no
+    /// warning if the key continues the series: it is a number, or the next of the same length.
+    fn warn_of_possible_total(&self, key: &str, line: u64, reporter: &mut Reporter) {
+        /// Two weights often add up to a third by chance.
+        const MIN_SUMMANDS: usize = 3;
+        let previous = self.keys.get(self.keys.len() - 1);
+        let continues_series =
+            KeyOrder::Number.admits(key) || (key.len() == previous.len() && previous < key);
+        if self.keys.len() < MIN_SUMMANDS || continues_series {
+            return;
+        }
+        let detail =
+            format!("{} was read as a key, but its weight is the sum of the others", quote(key));
+        let warning = ambiguous(detail).or_set("if it is a total", "total_row", true).or_set(
+            "if it is a key",
+            "total_row",
+            false,
+        );
+        reporter.warn(WarningCode::PossibleTotal, warning.on_line(line));
+    }
+
+    fn finish(self, mut reporter: Reporter) -> Result<Distribution> {
+        let Self { options, keys, lines, key_count, weights } = self;
+        let (mut weights, decimal) =
+            weights.finish(reporter.delimiter, reporter.report.weight_name.as_deref())?;
+        if key_count == 0 {
+            return Err(reporter.no_rows());
+        }
+        let mut gaps: Option<Vec<Weight>> = None;
+        if weights.len() > key_count {
+            gaps = Some(weights.iter().copied().step_by(2).collect());
             weights = weights.into_iter().skip(1).step_by(2).collect();
         }
-        (report.input.rows, report.input.decimal) =
-            (gaps.as_ref().map_or(len, Vec::len) as u64, decimal.map(|mark| mark.name().into()));
+        reporter.report.rows = key_count as u64 + u64::from(gaps.is_some());
+        reporter.report.decimal = decimal.map(|mark| mark.name().into());
+
         let keys = if lines.is_empty() {
-            if options.weight_column.is_none()
-                && gaps.is_none()
-                && looks_like_a_trace(&weights, &report.input)
-            {
-                let doubt = ambiguous("the numbers were read as weights of the keys 1, 2, 3 and so on, but they repeat as a trace does")
-                    .or_switch("if they are requests", "count")
-                    .or_set("if they are weights", "weight_column", 1);
-                report.warn(Doubt::PossibleTrace, doubt);
+            if options.weight_column.is_none() && gaps.is_none() {
+                warn_of_possible_trace(&weights, &mut reporter);
             }
-            report.input.key_type = KeyType::Integer.name().into();
-            KeySet::numbered(weights.len())
+            reporter.set_key_type(KeyType::Integer, KeyOrder::Number);
+            KeySet::numbered(key_count)
         } else {
-            let find = |test: &dyn Fn(usize) -> bool| {
-                let mut passing = (0..lines.len()).filter(|&at| test(at));
-                passing.next().map(|at| (1 + passing.count(), at, lines[at]))
-            };
-            let list = KeyColumn { cells, find: &find }.typed(&options, &mut report)?;
+            let column = KeyColumn { cells: keys, first_lines: &lines, row_ids: None };
+            let list = column.into_keys(&options, &mut reporter)?;
             let (keys, order) =
-                sorted(&list, &report).map_err(|_| repeated(&list, &lines, &report))?;
+                sort_keys(&list, &reporter).map_err(|_| duplicate_key(&list, &lines, &reporter))?;
             weights = order.arrange(&weights);
-            if let Some(gaps) = gaps.as_mut().filter(|_| !report.gaps_are_in_key_order) {
+            if let Some(gaps) = &mut gaps
+                && !reporter.gaps_are_in_key_order
+            {
+                // The first gap precedes all keys, and each other one moves with its row's key.
                 let arranged = order.arrange(&gaps[1..]);
                 gaps[1..].copy_from_slice(&arranged);
             }
@@ -231,28 +276,44 @@ impl Rows<'_> {
             None => Demand::Keys(Weights::new(&weights)?),
             Some(gaps) => Demand::WithGaps(GapWeights::new(&weights, &gaps)?),
         };
-        Ok(Distribution { keys, weights, input: report.input })
+        Ok(Distribution { keys, weights, input: reporter.report })
     }
 }
 
-/// Whole numbers out of order, most of which come again, under no name for weights.
-fn looks_like_a_trace(weights: &[Weight], input: &ReadReport) -> bool {
-    let Some(values) =
-        weights.iter().take(10_000).map(|weight| weight.to_fixed(0)).collect::<Option<Vec<_>>>()
-    else {
-        return false;
-    };
-    values.len() >= FEWEST_LIKE_A_TRACE
-        && input.key_column.is_none()
-        && input.weight_column.is_some()
-        && !input.weight_name.as_deref().is_some_and(names::is_weight)
-        && !values.is_sorted()
-        && !values.iter().rev().is_sorted()
-        && 4 * values.iter().collect::<HashSet<_>>().len() <= 3 * values.len()
+/// Rule: a lone column of unsorted whole numbers with many repeats, such as `1 / 5 / 1 / 7 / 5 / …`,
+/// may be a trace, unless its header names weights.
+fn warn_of_possible_trace(weights: &[Weight], reporter: &mut Reporter) {
+    /// A shorter list of weights repeats itself by chance.
+    const MIN_VALUES: usize = 12;
+    /// This many show the pattern, and keep the check cheap.
+    const MAX_VALUES: usize = 10_000;
+    /// Counts of real keys seldom repeat so much without being sorted.
+    const MAX_DISTINCT_PERCENT: usize = 75;
+    let report = &reporter.report;
+    let is_named = report.weight_name.as_deref().is_some_and(names::is_weight);
+    // A list on one line has no column.
+    if report.weight_column.is_none() || is_named || weights.len() < MIN_VALUES {
+        return;
+    }
+    let whole_numbers: Option<Vec<_>> =
+        weights.iter().take(MAX_VALUES).map(|weight| weight.to_fixed(0)).collect();
+    let Some(values) = whole_numbers else { return };
+    let is_sorted = values.is_sorted() || values.iter().rev().is_sorted();
+    let distinct = values.iter().collect::<HashSet<_>>().len();
+    if is_sorted || 100 * distinct > MAX_DISTINCT_PERCENT * values.len() {
+        return;
+    }
+    let warning = ambiguous(
+        "the numbers were read as weights of the keys 1, 2, 3 and so on, but they repeat as a \
+         trace does",
+    )
+    .or_switch("if they are requests", "count")
+    .or_set("if they are weights", "weight_column", 1);
+    reporter.warn(WarningCode::PossibleTrace, warning);
 }
 
-/// The error for the first key of `list` that comes twice, with both its lines.
-fn repeated(list: &KeyList, lines: &[u64], report: &Report) -> Error {
+/// The error for the first key of `list` that occurs twice, with both of its lines.
+fn duplicate_key(list: &KeyList, lines: &[u64], reporter: &Reporter) -> Error {
     let mut seen = HashSet::new();
     let second = list.iter().position(|key| !seen.insert(key)).unwrap_or(0);
     let key = list.get(second);
@@ -262,11 +323,12 @@ fn repeated(list: &KeyList, lines: &[u64], report: &Report) -> Error {
     let error = Error::new(Cause::DuplicateKey, detail)
         .on_line(lines[second])
         .or_switch("if each row is a request", "count")
-        .and_set("key_column", report.input.key_column.unwrap_or(1));
-    if report.delimiter == Delimiter::COMMA
-        && !report.input.header
-        && matches!(list, KeyList::Integers(_))
-    {
+        .and_set("key_column", reporter.report.key_column.unwrap_or(1));
+    // `1,5 / 2,6 / 1,7` may be three numbers with a decimal comma.
+    let may_be_decimals = reporter.delimiter == Delimiter::COMMA
+        && !reporter.report.header
+        && matches!(list, KeyList::Integers(_));
+    if may_be_decimals {
         return error.or_set("if each line is one number", "delimiter", "none");
     }
     error

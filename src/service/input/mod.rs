@@ -1,26 +1,35 @@
-//! Files in: distributions, traces and pairs, as people and their tools save them.
+//! The file reader: distributions, traces and pairs, as people and their tools save them.
 //!
-//! A file streams through five stages:
+//! A file streams through these stages, which `read.rs` connects:
 //!
-//! | stage | from | to |
+//! | stage | turns | into |
 //! |---|---|---|
-//! | `unpack` | the file | its bytes, within the limits |
-//! | `decode` | bytes | numbered lines |
-//! | `rows` | text, JSON or binary records | a header, and rows of cells |
-//! | `columns` | the first rows | the columns to read |
-//! | `values` | their cells | keys in order, and weights |
+//! | `unpack` | the file | decompressed bytes, within the limits |
+//! | `decode` | bytes | numbered lines of text |
+//! | `formats` | lines, or binary records | a header and rows of cells |
+//! | `table`, with `columns` | rows | the cells of the chosen columns |
+//! | `values` | cells | ordered keys, and weights |
 //!
-//! One rule holds throughout: a line that could be data is never dropped, and a doubtful reading is
-//! never silent. Each line is read, counted or refused, and each doubt is a refusal or a warning.
+//! `distribution`, `trace`, `batch` and `pairs` are the entry points, one for each kind of file.
+//! `model` holds the types that all stages share.
+//!
+//! Two promises hold throughout. Every line is read as data, counted as skipped, or refused. And
+//! where a file has two plausible readings, the user gets an error or a warning.
+//!
+//! Much of the reader is heuristics. Each is a function whose doc comment starts with "Rule:" and
+//! shows a file that needs it, with ` / ` for a line end. `docs/files.md` lists them all by name.
 
+mod batch;
 mod columns;
 mod decode;
 mod distribution;
-mod names;
+mod formats;
+mod model;
 mod overrides;
 mod pairs;
+mod read;
 mod report;
-mod rows;
+mod reporter;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -28,47 +37,11 @@ mod trace;
 mod unpack;
 mod values;
 
+pub(crate) use batch::{read_keys, read_requests};
 pub(crate) use distribution::{Distribution, read_distribution};
+pub(crate) use model::{FileBounds, InputFormat, KeyOrder};
 pub(crate) use overrides::{DistributionOverrides, Overrides, PairOverrides, TraceOverrides};
 pub(crate) use pairs::{Pairs, read_pairs};
 pub(crate) use report::ReadReport;
-pub(crate) use rows::InputFormat;
-pub(crate) use trace::{Trace, read_keys, read_requests, read_trace};
+pub(crate) use trace::{Trace, read_trace};
 pub(crate) use unpack::is_packed;
-pub(crate) use values::order::KeyOrder;
-
-use crate::error::{Cause, Error};
-use crate::limits::{Deadline, Limits};
-use crate::service::keys::KeySet;
-
-/// What one file may cost.
-#[derive(Clone, Copy)]
-pub(crate) struct FileBounds<'a> {
-    pub limits: Limits,
-    /// The size of the file, before and after decompression.
-    pub bytes: u64,
-    pub deadline: Deadline<'a>,
-}
-
-/// What a file is read as, which settles much that its text leaves open.
-#[derive(Clone, Copy)]
-pub(crate) enum Purpose<'a> {
-    Distribution,
-    /// With the keys that it must keep to, if they are known.
-    Trace(Option<&'a KeySet>),
-    Pairs,
-}
-
-impl Purpose<'_> {
-    fn is_distribution(self) -> bool {
-        matches!(self, Self::Distribution)
-    }
-}
-
-fn invalid(detail: impl Into<String>) -> Error {
-    Error::new(Cause::InvalidFile, detail)
-}
-
-fn ambiguous(detail: impl Into<String>) -> Error {
-    Error::new(Cause::AmbiguousFile, detail)
-}

@@ -5,10 +5,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa::openapi::path::{Parameter, ParameterIn};
 
-use super::rows::{Delimiter, InputFormat};
-use super::values::keys::KeyType;
-use super::values::number::Decimal;
-use super::values::order::KeyOrder;
+use super::model::{Decimal, Delimiter, InputFormat, KeyOrder, KeyType};
 use crate::error::{Cause, Error, Result, quote};
 
 /// The overrides as they were typed; whatever is absent is detected. Each field is a query
@@ -53,57 +50,78 @@ pub(crate) struct Overrides {
     pub count: bool,
 }
 
-/// Declares the overrides that suit one kind of file, for the spec and for `--help`.
-macro_rules! overrides_of {
-    ($name:ident, all but $unsuited:expr, since $why:literal) => {
-        pub(crate) struct $name;
+/// The overrides that make no sense for one kind of file. They are left out of the spec and of
+/// `--help`, and are refused, so that none is silently ignored.
+struct Unsuited {
+    names: &'static [&'static str],
+    reason: &'static str,
+}
 
-        impl $name {
-            /// Refuses the other overrides, which this kind of file would pass over.
-            pub(super) fn options(given: &Overrides) -> Result<Options<'_>> {
-                let unsuited: &[&str] = &$unsuited;
-                let Some(name) = given.about_columns().find(|name| unsuited.contains(name)) else {
-                    return Options::new(given);
-                };
-                let detail = format!("{}; leave out `{name}`", $why);
-                Err(Error::new(Cause::InvalidQuery, detail))
+impl Unsuited {
+    fn validate<'a>(&self, given: &'a Overrides) -> Result<Options<'a>> {
+        let presence = [
+            ("key_column", given.key_column.is_some()),
+            ("weight_column", given.weight_column.is_some()),
+            ("gap_column", given.gap_column.is_some()),
+            ("from_column", given.from_column.is_some()),
+            ("to_column", given.to_column.is_some()),
+            ("total_row", given.total_row.is_some()),
+            ("count", given.count),
+        ];
+        for (name, is_given) in presence {
+            if is_given && self.names.contains(&name) {
+                return Err(invalid_query(format!("{}; leave out `{name}`", self.reason)));
+            }
+        }
+        Options::new(given)
+    }
+
+    fn other_parameters(&self, location: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        let mut parameters = Overrides::into_params(location);
+        parameters.retain(|parameter| !self.names.contains(&parameter.name.as_str()));
+        parameters
+    }
+}
+
+/// Declares a type that stands for the overrides of one kind of file.
+macro_rules! overrides_for {
+    ($kind:ident, $unsuited:expr) => {
+        pub(crate) struct $kind;
+
+        impl $kind {
+            pub(super) fn validate(given: &Overrides) -> Result<Options<'_>> {
+                $unsuited.validate(given)
             }
         }
 
-        impl IntoParams for $name {
-            fn into_params(place: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
-                let (mut all, unsuited): (_, &[&str]) = (Overrides::into_params(place), &$unsuited);
-                all.retain(|parameter| !unsuited.contains(&parameter.name.as_str()));
-                all
+        impl IntoParams for $kind {
+            fn into_params(location: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+                $unsuited.other_parameters(location)
             }
         }
     };
 }
 
-overrides_of!(DistributionOverrides, all but ["from_column", "to_column"],
-    since "a distribution has keys, and no pairs");
-overrides_of!(TraceOverrides,
-    all but ["weight_column", "gap_column", "from_column", "to_column", "total_row", "count"],
-    since "a trace has no weights and no pairs, since each row is one request");
-overrides_of!(PairOverrides, all but ["key_column", "gap_column", "total_row", "count"],
-    since "each row is a pair, with a source, a destination and perhaps a weight");
-
-impl Overrides {
-    /// The names of those that were given, of the ones that suit only some kinds of file.
-    fn about_columns(&self) -> impl Iterator<Item = &'static str> {
-        let given = [
-            ("key_column", self.key_column.is_some()),
-            ("weight_column", self.weight_column.is_some()),
-            ("gap_column", self.gap_column.is_some()),
-            ("from_column", self.from_column.is_some()),
-            ("to_column", self.to_column.is_some()),
-            ("total_row", self.total_row.is_some()),
-            ("count", self.count),
-        ];
-        given.into_iter().filter_map(|(name, is_given)| is_given.then_some(name))
+overrides_for!(
+    DistributionOverrides,
+    Unsuited { names: &["from_column", "to_column"], reason: "a distribution has keys, not pairs" }
+);
+overrides_for!(
+    TraceOverrides,
+    Unsuited {
+        names: &["weight_column", "gap_column", "from_column", "to_column", "total_row", "count"],
+        reason: "a trace has no weights and no pairs, since each row is one request",
     }
-}
+);
+overrides_for!(
+    PairOverrides,
+    Unsuited {
+        names: &["key_column", "gap_column", "total_row", "count"],
+        reason: "each row is a pair, with a source, a destination and perhaps a weight",
+    }
+);
 
+/// How a user refers to a column.
 #[derive(Clone, Copy)]
 pub(crate) enum Selector<'a> {
     /// From 1.
@@ -111,10 +129,10 @@ pub(crate) enum Selector<'a> {
     Name(&'a str),
 }
 
-/// [`Overrides`] that make sense.
+/// [`Overrides`], parsed and validated.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Options<'a> {
-    /// In a file of pairs, the column of the sources.
+    /// In a file of pairs, this is `from_column`.
     pub key_column: Option<Selector<'a>>,
     pub to_column: Option<Selector<'a>>,
     pub weight_column: Option<Selector<'a>>,
@@ -132,82 +150,106 @@ pub(crate) struct Options<'a> {
 impl<'a> Options<'a> {
     fn new(given: &'a Overrides) -> Result<Self> {
         const COLUMN: &str = "a column's name, or its number from 1";
-        const DELIMITER: &str = "tab, space, comma, semicolon, none, or one ASCII punctuation mark";
+        const DELIMITER: &str = "tab, space, comma, semicolon, none, first_space, last_space, \
+                                 last_colon, or one ASCII punctuation mark";
         const ENCODING: &str = "a label such as utf-8, utf-16le, windows-1252 or shift_jis";
-        let Overrides { delimiter, encoding, decimal, key_type, header, .. } = given;
-        let column =
-            |name, value: &'a Option<String>| check(name, value.as_deref(), selector, COLUMN);
+        const DECIMAL: &str = "point or comma";
+        const KEY_TYPE: &str = "integer or string";
+        let column = |name, value| parse_override(name, value, parse_selector, COLUMN);
+        let key_column = column("key_column", given.key_column.as_deref())?;
+        let from_column = column("from_column", given.from_column.as_deref())?;
+        let Overrides { delimiter, encoding, decimal, key_type, .. } = given;
         let options = Self {
-            key_column: column("key_column", &given.key_column)?
-                .or(column("from_column", &given.from_column)?),
-            to_column: column("to_column", &given.to_column)?,
-            weight_column: column("weight_column", &given.weight_column)?,
-            gap_column: column("gap_column", &given.gap_column)?,
-            delimiter: check("delimiter", delimiter.as_deref(), Delimiter::named, DELIMITER)?,
-            encoding: check("encoding", encoding.as_deref(), labelled, ENCODING)?,
-            decimal: check("decimal", decimal.as_deref(), Decimal::named, "point or comma")?,
-            key_type: check("key_type", key_type.as_deref(), KeyType::named, "integer or string")?,
-            header: *header,
+            key_column: key_column.or(from_column),
+            to_column: column("to_column", given.to_column.as_deref())?,
+            weight_column: column("weight_column", given.weight_column.as_deref())?,
+            gap_column: column("gap_column", given.gap_column.as_deref())?,
+            delimiter: parse_override(
+                "delimiter",
+                delimiter.as_deref(),
+                Delimiter::named,
+                DELIMITER,
+            )?,
+            encoding: parse_override("encoding", encoding.as_deref(), parse_encoding, ENCODING)?,
+            decimal: parse_override("decimal", decimal.as_deref(), Decimal::named, DECIMAL)?,
+            key_type: parse_override("key_type", key_type.as_deref(), KeyType::named, KEY_TYPE)?,
+            header: given.header,
             key_order: given.key_order,
             input_format: given.input_format,
             skip_bad_lines: given.skip_bad_lines,
         };
-        if let (Some(false), Some(name)) = (header, options.names().next()) {
-            let detail = format!(
-                "without a header no column is named {}; give its number from 1",
-                quote(name)
-            );
-            return Err(Error::new(Cause::InvalidQuery, detail));
-        }
-        if options.key_type == Some(KeyType::Integer)
-            && options.key_order.is_some_and(|it| it != KeyOrder::Number)
-        {
-            let detail = "integers are ordered as numbers; leave out their type, or their order";
-            return Err(Error::new(Cause::InvalidQuery, detail));
-        }
+        options.check_consistency()?;
         Ok(options)
     }
 
-    pub fn names_columns(&self) -> bool {
-        self.columns().next().is_some()
+    fn check_consistency(&self) -> Result<()> {
+        if self.header == Some(false)
+            && let Some(name) = self.column_names().next()
+        {
+            return Err(invalid_query(format!(
+                "without a header, no column is named {}; give its number from 1",
+                quote(name)
+            )));
+        }
+        if self.key_type == Some(KeyType::Integer)
+            && self.key_order.is_some_and(|order| order != KeyOrder::Number)
+        {
+            return Err(invalid_query(
+                "integer keys are always ordered as numbers; leave out `key_type` or `key_order`",
+            ));
+        }
+        Ok(())
     }
 
-    /// The names that the header must hold.
-    pub fn names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.columns().filter_map(|selector| match selector {
+    /// Whether any column is selected, by name or by number.
+    pub fn selects_columns(&self) -> bool {
+        self.selectors().next().is_some()
+    }
+
+    /// The names by which columns are selected. The header must hold them.
+    pub fn column_names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.selectors().filter_map(|selector| match selector {
             Selector::Name(name) => Some(name),
             Selector::Number(_) => None,
         })
     }
 
-    fn columns(&self) -> impl Iterator<Item = Selector<'a>> + use<'a> {
+    fn selectors(&self) -> impl Iterator<Item = Selector<'a>> + use<'a> {
         [self.key_column, self.to_column, self.weight_column, self.gap_column].into_iter().flatten()
     }
 }
 
-fn check<'a, T>(
+fn invalid_query(detail: impl Into<String>) -> Error {
+    Error::new(Cause::InvalidQuery, detail)
+}
+
+/// Parses the override `name`, if it was given. `expected` describes its values, for the error.
+fn parse_override<'a, T>(
     name: &str,
     value: Option<&'a str>,
     parse: impl Fn(&'a str) -> Option<T>,
     expected: &str,
 ) -> Result<Option<T>> {
-    let refuse = |value| {
-        let detail = format!("the {name} {} is not understood; use {expected}", quote(value));
-        Error::new(Cause::InvalidQuery, detail)
-    };
-    value.map(|value| parse(value).ok_or_else(|| refuse(value))).transpose()
-}
-
-fn selector(text: &str) -> Option<Selector<'_>> {
-    let text = text.trim();
-    match text.parse::<i64>() {
-        Ok(number) => usize::try_from(number).ok().filter(|&n| n > 0).map(Selector::Number),
-        Err(_) => (!text.is_empty()).then_some(Selector::Name(text)),
+    let Some(value) = value else { return Ok(None) };
+    match parse(value) {
+        Some(parsed) => Ok(Some(parsed)),
+        None => {
+            Err(invalid_query(format!("{} is not a valid {name}; use {expected}", quote(value))))
+        }
     }
 }
 
-fn labelled(label: &str) -> Option<&'static Encoding> {
-    // Python's spellings are the ones that people know.
+fn parse_selector(text: &str) -> Option<Selector<'_>> {
+    let text = text.trim();
+    match text.parse::<i64>() {
+        Ok(number) if number > 0 => usize::try_from(number).ok().map(Selector::Number),
+        Err(_) if !text.is_empty() => Some(Selector::Name(text)),
+        _ => None,
+    }
+}
+
+/// Accepts WHATWG labels, and Python's spellings, which are the ones that many people know.
+fn parse_encoding(label: &str) -> Option<&'static Encoding> {
     let label = match label.to_ascii_lowercase().as_str() {
         "latin-1" => "latin1",
         "utf-8-sig" => "utf-8",

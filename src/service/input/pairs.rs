@@ -1,15 +1,16 @@
-//! A file of pairs: a source and a destination in each row, and perhaps a weight.
+//! Reads a file of pairs: a source and a destination in each row, and perhaps a weight.
 
 use std::io::Read;
 
-use super::columns::no_pairs;
-use super::overrides::{Options, PairOverrides};
-use super::trace::Requests;
-use super::values::keys::{parse_integer_key, validate_key};
-use super::{FileBounds, Overrides, Purpose, ReadReport, table};
+use super::model::integer::parse_integer_key;
+use super::model::{FileBounds, Purpose, no_pairs};
+use super::overrides::{Options, Overrides, PairOverrides};
+use super::read::read_entries;
+use super::report::ReadReport;
+use super::values::keys::validate_key;
+use super::values::requests::Requests;
 use crate::error::{Cause, Error, Result, quote};
 use crate::keys::Rank;
-use crate::limits::Limits;
 use crate::service::keys::KeySet;
 
 /// Traffic between nodes, in the order given.
@@ -18,9 +19,9 @@ pub(crate) struct Pairs {
     pub nodes: KeySet,
     /// A source, its destination, the next source, and so on.
     pub ends: Vec<Rank>,
-    /// One for each pair, if any pair was given one.
+    /// One weight for each pair, or `None` if each counts once.
     pub weights: Option<Vec<u64>>,
-    /// The pairs from a node to itself, which are left out of the rest.
+    /// How many pairs went from a node to itself. They are left out of the other fields.
     pub loops: usize,
     pub input: Option<ReadReport>,
 }
@@ -28,47 +29,61 @@ pub(crate) struct Pairs {
 pub(crate) fn read_pairs(
     file: impl Read,
     overrides: &Overrides,
-    bounds: FileBounds,
+    mut bounds: FileBounds,
 ) -> Result<Pairs> {
-    let (options, mut ends) = (PairOverrides::options(overrides)?, Requests::default());
-    let bounds =
-        FileBounds { limits: Limits { keys: bounds.limits.nodes, ..bounds.limits }, ..bounds };
-    let (mut weights, mut loops) = (options.weight_column.map(|_| Vec::new()), 0);
-    let mut report = table::read(file, (Purpose::Pairs, &options), bounds, |entry, report| {
-        let (from, to) = entry.key.zip(entry.to).ok_or_else(no_pairs)?;
-        let weight = entry.weight.map(|cell| whole_weight(cell, &options));
-        let weight = match validate_key(from, &options)
-            .or_else(|| validate_key(to, &options))
-            .map_or(weight.transpose(), Err)
-        {
+    let options = PairOverrides::validate(overrides)?;
+    // The nodes are this file's keys.
+    bounds.limits.keys = bounds.limits.nodes;
+    let mut ends = Requests::default();
+    let mut weights = Vec::new();
+    let mut loops = 0;
+    let mut reporter = read_entries(file, Purpose::Pairs, &options, bounds, |entry, reporter| {
+        let (source, destination) = entry.key.zip(entry.destination).ok_or_else(no_pairs)?;
+        let weight = match validate_pair(source, destination, entry.weight, &options) {
             Ok(weight) => weight,
-            Err(fault) => return report.bad_line(fault.on_line(entry.line)),
+            Err(error) => return reporter.skip_or_refuse(error.on_line(entry.line)),
         };
-        report.input.rows += 1;
-        bounds.limits.requests.check(report.input.rows as usize)?;
-        if from == to {
+        reporter.report.rows += 1;
+        bounds.limits.requests.check(reporter.report.rows as usize)?;
+        if source == destination {
             loops += 1;
             return Ok(());
         }
-        if let Some(weights) = &mut weights {
-            weights.extend(weight);
-        }
-        [from, to].into_iter().try_for_each(|node| ends.push(node, entry.line, &bounds))
+        weights.extend(weight);
+        ends.push(source, entry.line, &bounds)?;
+        ends.push(destination, entry.line, &bounds)
     })?;
-    let (nodes, ends) = if loops > 0 && loops as u64 == report.input.rows {
-        (KeySet::numbered(0), Vec::new())
-    } else {
-        ends.finish(&options, bounds, &mut report)?
+
+    let mut pairs = Pairs {
+        nodes: KeySet::numbered(0),
+        ends: Vec::new(),
+        weights: options.weight_column.is_some().then_some(weights),
+        loops,
+        input: None,
     };
-    Ok(Pairs { nodes, ends, weights, loops, input: Some(report.input) })
+    // A file of loops alone is not empty. The design refuses it, for having too few nodes.
+    let has_only_loops = loops > 0 && loops as u64 == reporter.report.rows;
+    if !has_only_loops {
+        (pairs.nodes, pairs.ends) = ends.finish(&options, bounds, &mut reporter)?;
+    }
+    pairs.input = Some(reporter.report);
+    Ok(pairs)
 }
 
-fn whole_weight(cell: &str, options: &Options) -> Result<u64> {
-    parse_integer_key(cell, options.decimal)
-        .and_then(|weight| u64::try_from(weight).ok())
-        .ok_or_else(|| {
-            let detail =
-                format!("the weight {} is not a whole number from 0; give one", quote(cell));
-            Error::new(Cause::InvalidWeights, detail)
-        })
+/// Checks the cells of one row, and returns its weight if it has one.
+fn validate_pair(
+    source: &str,
+    destination: &str,
+    weight: Option<&str>,
+    options: &Options,
+) -> Result<Option<u64>> {
+    validate_key(source, options)?;
+    validate_key(destination, options)?;
+    let Some(cell) = weight else { return Ok(None) };
+    let integer = parse_integer_key(cell, options.decimal);
+    let Some(weight) = integer.and_then(|integer| u64::try_from(integer).ok()) else {
+        let detail = format!("the weight {} must be a non-negative integer", quote(cell));
+        return Err(Error::new(Cause::InvalidWeights, detail));
+    };
+    Ok(Some(weight))
 }

@@ -1,24 +1,15 @@
-//! The account of how a file was read, so that no guess is silent.
+//! The account of how a file was read, which replies carry as `input`.
 
 use std::fmt;
 
 use serde::{Serialize, Serializer};
 use utoipa::ToSchema;
 
-use super::overrides::Options;
-use super::rows::{Delimiter, InputFormat};
-use super::table::no_rows;
-use super::values::keys::KeyType;
-use super::values::order::KeyOrder;
-use super::{ambiguous, invalid};
-use crate::error::{Error, Result, as_query, quote};
-
-/// The most warnings of one code.
-const MOST_WARNINGS: usize = 3;
+use super::model::{InputFormat, KeyOrder, KeyType};
+use crate::error::{Error, as_query, quote};
 
 /// How a file was read. Check it when a result is a surprise.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
-#[expect(clippy::struct_field_names, reason = "`input_format` is named as its override is")]
 #[schema(as = Input)]
 pub(crate) struct ReadReport {
     /// The rows read as data: keys of a distribution, or requests of a trace.
@@ -103,8 +94,8 @@ pub(crate) struct ReadReport {
 pub(crate) struct Warning {
     /// The kind of doubt, for programs; `docs/files.md` lists them. New ones may be added.
     #[schema(value_type = String)]
-    pub code: Doubt,
-    /// The doubt and the way out, for people.
+    pub code: WarningCode,
+    /// What is in doubt and how to settle it, for people.
     #[serde(serialize_with = "as_message")]
     #[schema(value_type = String)]
     pub detail: Error,
@@ -114,13 +105,14 @@ pub(crate) struct Warning {
     pub line: Option<u64>,
 }
 
-fn as_message<S: Serializer>(doubt: &Error, to: S) -> Result<S::Ok, S::Error> {
-    to.serialize_str(&doubt.message(as_query))
+fn as_message<S: Serializer>(detail: &Error, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&detail.message(as_query))
 }
 
+/// `docs/files.md` explains each code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Doubt {
+pub(crate) enum WarningCode {
     StrayKeys,
     NoRepeats,
     SeveralValues,
@@ -133,91 +125,38 @@ pub(crate) enum Doubt {
     IgnoredField,
 }
 
-impl fmt::Display for Doubt {
+impl fmt::Display for WarningCode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(f)
     }
 }
 
-/// The account of a file that is being read, and what one stage tells a later one.
-pub(crate) struct Report {
-    pub input: ReadReport,
-    pub delimiter: Delimiter,
-    /// The type of the keys, where the format has one.
-    pub key_type: Option<KeyType>,
-    /// As in the body of a JSON route. In a table, a gap goes with the key of its row.
-    pub gaps_are_in_key_order: bool,
-    skips_bad_lines: bool,
-}
-
-impl Report {
-    pub fn new(options: &Options, compression: Option<&str>) -> Self {
-        let (compression, delimiter) = (compression.map(String::from), Delimiter::None);
-        let input =
-            ReadReport { compression, delimiter: delimiter.to_string(), ..ReadReport::default() };
-        Self {
-            input,
-            delimiter,
-            key_type: None,
-            gaps_are_in_key_order: false,
-            skips_bad_lines: options.skip_bad_lines,
-        }
-    }
-
-    pub fn set_delimiter(&mut self, delimiter: Delimiter) {
-        (self.delimiter, self.input.delimiter) = (delimiter, delimiter.to_string());
-    }
-
-    pub fn warn(&mut self, code: Doubt, doubt: Error) {
-        let warnings = &mut self.input.warnings;
-        if warnings.iter().filter(|warning| warning.code == code).count() < MOST_WARNINGS {
-            warnings.push(Warning { code, line: doubt.line, detail: doubt });
-        }
-    }
-
-    pub fn warn_of_header(&mut self, shown: &str, line: u64) {
-        let doubt = ambiguous(format!(
-            "{shown} was read as data, but may be a header, as pandas writes one"
-        ))
-        .or_set("to skip it", "header", true)
-        .or_set("if it is data", "header", false);
-        self.warn(Doubt::PossibleHeader, doubt.on_line(line));
-    }
-
-    pub fn no_rows(&self) -> Error {
-        match self.input.first_bad_line {
-            Some(line) => invalid("every row was left out as a bad line; read the file without that option to see why").on_line(line),
-            None => no_rows("the file"),
-        }
-    }
-
-    /// Counts the line of this `fault` if such lines are to be skipped, and refuses it otherwise.
-    #[cold]
-    pub fn bad_line(&mut self, fault: Error) -> Result<()> {
-        if !self.skips_bad_lines {
-            return Err(fault.or_switch("to leave such lines out", "skip_bad_lines"));
-        }
-        self.input.bad_lines += 1;
-        self.input.first_bad_line = self.input.first_bad_line.into_iter().chain(fault.line).min();
-        Ok(())
-    }
-}
-
+/// The one-line summary that the command line prints.
 impl fmt::Display for ReadReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let plural = |count| if count == 1 { "" } else { "s" };
-        let column = |number: u64, name: Option<&str>| name.map_or(number.to_string(), quote);
         write!(f, "{} row{}", self.rows, plural(self.rows))?;
+        self.write_format(f)?;
+        self.write_columns(f)?;
+        self.write_skipped_lines(f)
+    }
+}
+
+impl ReadReport {
+    fn write_format(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(compression) = &self.compression {
             write!(f, ", {compression}")?;
         }
         if self.input_format == InputFormat::Text {
             let header = if self.header { "header" } else { "no header" };
-            write!(f, ", {}, delimiter {}, {header}", self.encoding, self.delimiter)?;
+            write!(f, ", {}, delimiter {}, {header}", self.encoding, self.delimiter)
         } else {
             f.write_str(", ")?;
-            self.input_format.serialize(&mut *f)?;
+            self.input_format.serialize(f)
         }
+    }
+
+    fn write_columns(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let column = |number: u64, name: Option<&str>| name.map_or(number.to_string(), quote);
         write!(f, ", {} keys", self.key_type)?;
         if self.key_type == KeyType::String.name() && self.key_order != KeyOrder::Text {
             write!(f, " ordered by {}", self.key_order)?;
@@ -237,6 +176,10 @@ impl fmt::Display for ReadReport {
         if let Some(decimal) = &self.decimal {
             write!(f, ", decimal {decimal}")?;
         }
+        Ok(())
+    }
+
+    fn write_skipped_lines(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let skipped = [
             (self.title_lines, "title line"),
             (self.comment_lines, "comment line"),
@@ -246,11 +189,21 @@ impl fmt::Display for ReadReport {
             (self.frame_lines, "frame line"),
             (self.bad_lines, "bad line"),
         ];
-        let mut lead = "; skipped";
-        for (count, what) in skipped.into_iter().filter(|&(count, _)| count > 0) {
-            write!(f, "{lead} {count} {what}{}", plural(count))?;
-            lead = ",";
+        let mut separator = "; skipped";
+        for (count, what) in skipped {
+            if count > 0 {
+                write!(f, "{separator} {count} {what}{}", plural(count))?;
+                separator = ",";
+            }
         }
-        self.first_bad_line.map_or(Ok(()), |line| write!(f, " from line {line}"))
+        if let Some(line) = self.first_bad_line {
+            write!(f, " from line {line}")?;
+        }
+        Ok(())
     }
+}
+
+/// The ending of a noun that is counted.
+pub(super) fn plural(count: u64) -> &'static str {
+    if count == 1 { "" } else { "s" }
 }

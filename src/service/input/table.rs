@@ -1,72 +1,66 @@
-//! Where the stages meet. A format pushes its rows here, and the chosen cells of each go on.
+//! Receives the rows of any format, and passes the cells of the chosen columns to a consumer.
 
-use std::io::Read;
-
-use super::columns::{Chosen, Columns};
+use super::columns::{self, Chosen, SampledTable};
+use super::model::{Purpose, Row, SAMPLE_ROWS, profile};
 use super::overrides::Options;
-use super::report::Report;
-use super::rows::{self, MOST_ROWS, Row, profile};
-use super::unpack::Bytes;
-use super::{FileBounds, Purpose, invalid};
-use crate::error::{Error, Result};
+use super::reporter::Reporter;
+use crate::error::Result;
 use crate::limits::Deadline;
 
-/// The chosen cells of one data row. One that the table lacks is absent.
+/// The chosen cells of one data row. A cell is `None` if the table has no such column.
+#[derive(Default)]
 pub(super) struct Entry<'a> {
+    /// In a file of pairs, this is the source.
     pub key: Option<&'a str>,
-    /// With a destination, `key` is the source.
-    pub to: Option<&'a str>,
+    pub destination: Option<&'a str>,
     pub weight: Option<&'a str>,
     pub gap: Option<&'a str>,
     pub line: u64,
 }
 
-type Take<'a> = dyn FnMut(Entry, &mut Report) -> Result<()> + 'a;
+type Consumer<'a> = dyn FnMut(Entry, &mut Reporter) -> Result<()> + 'a;
 
+/// Rows are buffered until there are enough to choose the columns, and stream through after that.
 pub(super) struct Table<'a> {
     pub purpose: Purpose<'a>,
     pub options: Options<'a>,
     pub deadline: Deadline<'a>,
-    pub report: Report,
-    take: &'a mut Take<'a>,
+    pub reporter: Reporter,
+    consumer: &'a mut Consumer<'a>,
     header: Option<Row>,
     /// The first rows, until the columns are chosen.
     sample: Vec<Row>,
     chosen: Option<Chosen>,
 }
 
-/// Hands each data row of `file` to `take`. Its errors get the row's line, unless they have one.
-pub(super) fn read(
-    file: impl Read,
-    (purpose, options): (Purpose, &Options),
-    bounds: FileBounds,
-    mut take: impl FnMut(Entry, &mut Report) -> Result<()>,
-) -> Result<Report> {
-    let bytes = Bytes::open(file, bounds)?;
-    let mut table = Table {
-        purpose,
-        options: *options,
-        deadline: bounds.deadline,
-        report: Report::new(options, bytes.compression),
-        take: &mut take,
-        header: None,
-        sample: Vec::new(),
-        chosen: None,
-    };
-    rows::read(bytes, &mut table)?;
-    table.end_sample()?;
-    Ok(table.report)
-}
-
-impl Table<'_> {
-    /// For a format that has its own sample. Returns the last column that is needed.
-    pub fn choose_columns(&mut self, columns: &Columns) -> Result<usize> {
-        let chosen = columns.choose(self.purpose, &self.options, &mut self.report)?;
-        self.chosen = Some(chosen);
-        Ok(chosen.last())
+impl<'a> Table<'a> {
+    pub fn new(
+        purpose: Purpose<'a>,
+        options: Options<'a>,
+        deadline: Deadline<'a>,
+        reporter: Reporter,
+        consumer: &'a mut Consumer<'a>,
+    ) -> Self {
+        Self {
+            purpose,
+            options,
+            deadline,
+            reporter,
+            consumer,
+            header: None,
+            sample: Vec::new(),
+            chosen: None,
+        }
     }
 
-    /// Whether the columns are yet to be chosen, from the rows pushed so far.
+    /// Chooses the columns now. A format that takes its own sample calls this before any `push`.
+    pub fn choose_columns(&mut self, sample: &SampledTable) -> Result<Chosen> {
+        let chosen = columns::choose(sample, self.purpose, &self.options, &mut self.reporter)?;
+        self.chosen = Some(chosen);
+        Ok(chosen)
+    }
+
+    /// Whether the columns are yet to be chosen, so that the header can still change.
     pub fn is_sampling(&self) -> bool {
         self.chosen.is_none()
     }
@@ -77,66 +71,58 @@ impl Table<'_> {
 
     #[inline]
     pub fn push(&mut self, row: &Row) -> Result<()> {
-        let Some(Chosen { key, to, weight, gap }) = self.chosen else {
+        let Some(chosen) = self.chosen else {
             self.sample.push(row.clone());
-            return if self.sample.len() < MOST_ROWS { Ok(()) } else { self.end_sample() };
+            return if self.sample.len() < SAMPLE_ROWS { Ok(()) } else { self.flush_sample() };
         };
         let cell = |column: Option<usize>| Some(row.cell(column?));
-        self.hand_on(Entry {
-            key: cell(key),
-            to: cell(to),
-            weight: cell(weight),
-            gap: cell(gap),
+        self.consume(Entry {
+            key: cell(chosen.key),
+            destination: cell(chosen.destination),
+            weight: cell(chosen.weight),
+            gap: cell(chosen.gap),
             line: row.line,
         })
     }
 
-    /// A value of a list, which has no columns.
+    /// Takes one value of a list, which has no columns.
     pub fn push_value(&mut self, value: &str, line: u64) -> Result<()> {
-        let is_weight = self.purpose.is_distribution();
-        self.hand_on(Entry {
-            key: (!is_weight).then_some(value),
-            weight: is_weight.then_some(value),
-            gap: None,
-            to: None,
-            line,
-        })
+        if self.purpose.is_distribution() {
+            self.consume(Entry { weight: Some(value), line, ..Entry::default() })
+        } else {
+            self.consume(Entry { key: Some(value), line, ..Entry::default() })
+        }
     }
 
-    pub fn keys_of<'r>(&self, row: &'r Row) -> impl Iterator<Item = &'r str> + use<'r> {
-        self.chosen
-            .into_iter()
-            .flat_map(|chosen| [chosen.key, chosen.to])
-            .flatten()
-            .map(|at| row.cell(at))
+    pub fn finish(mut self) -> Result<Reporter> {
+        self.flush_sample()?;
+        Ok(self.reporter)
     }
 
+    /// An error from the consumer gets the entry's line, unless it names one already.
     #[inline]
-    fn hand_on(&mut self, entry: Entry) -> Result<()> {
-        let line = entry.line;
-        (self.take)(entry, &mut self.report).map_err(|error| {
-            let line = error.line.unwrap_or(line);
+    fn consume(&mut self, entry: Entry) -> Result<()> {
+        let entry_line = entry.line;
+        (self.consumer)(entry, &mut self.reporter).map_err(|error| {
+            let line = error.line.unwrap_or(entry_line);
             error.on_line(line)
         })
     }
 
-    fn end_sample(&mut self) -> Result<()> {
-        let (rows, header) = (std::mem::take(&mut self.sample), self.header.take());
+    /// Chooses the columns from the buffered rows, and passes those rows on.
+    fn flush_sample(&mut self) -> Result<()> {
+        let rows = std::mem::take(&mut self.sample);
+        let header = self.header.take();
         if rows.is_empty() {
             return Ok(());
         }
         let width = rows.iter().chain(&header).map(Row::len).max().unwrap_or(0).max(1);
-        let profile = &profile(&rows, width);
-        self.choose_columns(&Columns {
+        self.choose_columns(&SampledTable {
             header: header.as_ref(),
             rows: &rows,
-            profile,
-            counts_first: false,
+            columns: &profile(&rows, width),
+            has_counts_first: false,
         })?;
         rows.iter().try_for_each(|row| self.push(row))
     }
-}
-
-pub(super) fn no_rows(place: &str) -> Error {
-    invalid(format!("{place} has no rows; send at least one that is not empty or a comment"))
 }

@@ -1,151 +1,186 @@
 //! Which columns hold a distribution's keys, weights and gaps.
+//!
+//! The gaps are chosen first, then the weights, then the keys. In each step, `free` lists the
+//! candidates that no override and no earlier step has taken.
 
-use super::{Chosen, Columns, only};
+use super::sampled_table::{Chosen, Role, SampledTable, only};
 use crate::error::{Cause, Error, Result, quote};
+use crate::service::input::model::integer::parse_integer_key;
+use crate::service::input::model::{ambiguous, invalid, names};
 use crate::service::input::overrides::Options;
-use crate::service::input::report::{Doubt, Report};
-use crate::service::input::values::keys::parse_integer_key;
-use crate::service::input::values::weights::is_no_weight;
-use crate::service::input::{ambiguous, invalid, names};
+use crate::service::input::report::WarningCode;
+use crate::service::input::reporter::{MAX_WARNINGS_PER_CODE, Reporter};
 
-const GAP_ROW: &str =
-    "; to weigh gaps, it needs a first row without a weight, for the gap before all keys";
+pub(super) fn choose(
+    table: &SampledTable,
+    options: &Options,
+    reporter: &mut Reporter,
+) -> Result<Chosen> {
+    let chosen = if let Some(gap) = table.select(options.gap_column)? {
+        choose_beside_gaps(table, options, Some(gap))?
+    } else if let Some(chosen) = guess_gap_column(table, options) {
+        chosen
+    } else {
+        choose_beside_gaps(table, options, None)?
+    };
+    if options.weight_column.is_none() {
+        warn_of_unused_numbers(table, chosen, reporter);
+    }
+    Ok(chosen)
+}
 
-impl Columns<'_> {
-    /// The columns of a distribution. One that is named for gaps weighs them, if the first row has
-    /// no other weight.
-    pub(super) fn with_gaps(&self, options: &Options) -> Result<Chosen> {
-        if let Some(selector) = options.gap_column {
-            return self.of_distribution(options, Some(self.select(selector)?));
+/// Rule: a numeric column with a name such as `q` weighs the gaps, but only if the first row has no
+/// weight of its own, as in `key,p,q / ,,0.2 / ant,0.3,0.1`. That row is the gap before all keys.
+fn guess_gap_column(table: &SampledTable, options: &Options) -> Option<Chosen> {
+    let gap = only(&table.candidates(2), |column| {
+        names::is_gap(table.name(column)) && table.columns[column].is_mostly_numeric()
+    })?;
+    let chosen = choose_beside_gaps(table, options, Some(gap)).ok()?;
+    let weight = chosen.weight?;
+    // In `x,q`, the columns are more likely keys and weights than weights and gaps.
+    let is_surely_weight = chosen.key.is_some()
+        || options.weight_column.is_some()
+        || names::is_weight(table.name(weight));
+    let has_gap_row = table.rows.len() > 1 && names::is_no_weight(table.rows[0].cell(weight));
+    (is_surely_weight && has_gap_row).then_some(chosen)
+}
+
+/// Chooses the weights, and the keys if a column is left for them.
+fn choose_beside_gaps(
+    table: &SampledTable,
+    options: &Options,
+    gap: Option<usize>,
+) -> Result<Chosen> {
+    let key = table.select(options.key_column)?;
+    let weight = table.select(options.weight_column)?;
+    if key.is_some() && key == weight {
+        let detail = "the keys and the weights are in the same column; select two different ones";
+        return Err(Error::new(Cause::InvalidQuery, detail));
+    }
+    let mut free = table.candidates(2 + usize::from(gap.is_some()));
+    free.retain(|&column| ![key, gap].contains(&Some(column)));
+    if gap.is_some() && (gap == key || gap == weight || free.is_empty()) {
+        let detail = "the gaps need a column of their own, beside that of the weights";
+        return Err(Error::new(Cause::InvalidQuery, detail));
+    }
+    let weight = match weight {
+        Some(weight) => weight,
+        None => guess_weight_column(table, &free, key.is_some())?,
+    };
+    free.retain(|&column| column != weight);
+    let key = match key {
+        None if !free.is_empty() => Some(guess_key_column(table, &free)?),
+        given => given,
+    };
+    Ok(Chosen { key, destination: None, weight: Some(weight), gap })
+}
+
+/// Rule: the weights are in the first of these that singles out one column: the only column; the
+/// counts of `uniq -c`; the one named `weight`; numbers under a name such as `count`; the only
+/// numbers; the second of two.
+fn guess_weight_column(table: &SampledTable, free: &[usize], has_key: bool) -> Result<usize> {
+    if free.is_empty() {
+        let detail = "the file has one column, so it cannot hold both keys and weights; leave out \
+                      `key_column`, or set the delimiter";
+        return Err(invalid(detail).on_line(table.rows[0].line));
+    }
+    if let [column] = *free {
+        if !has_key {
+            refuse_keys_without_weights(table, column)?;
         }
-        let has_gap_row = |chosen: &Chosen| {
-            let weight = chosen.weight.unwrap_or(0);
-            // In `x,q`, the first column holds keys.
-            let is_weight = chosen.key.is_some()
-                || options.weight_column.is_some()
-                || names::is_weight(self.name(weight));
-            is_weight && self.rows.len() > 1 && is_no_weight(self.rows[0].cell(weight))
+        return Ok(column);
+    }
+    if table.has_counts_first && free[0] == 0 {
+        return Ok(0);
+    }
+    if let Some(column) = only(free, |column| table.name(column).eq_ignore_ascii_case("weight")) {
+        return Ok(column);
+    }
+    let is_numeric = |column: usize| table.columns[column].is_mostly_numeric();
+    let is_named_numbers = |column| names::is_weight(table.name(column)) && is_numeric(column);
+    if let Some(column) = only(free, is_named_numbers) {
+        return Ok(column);
+    }
+    // Numbers on the left may be the keys, beside weights that are all missing or mistyped.
+    if let Some(column) = only(free, is_numeric)
+        && (column != free[0] || free[1..].iter().all(|&other| holds_real_text(table, other)))
+    {
+        return Ok(column);
+    }
+    match *free {
+        [first, second] if !has_key && !may_be_reversed(table, first, second) => Ok(second),
+        _ => Err(table.ask_which(Role::Weights, free)),
+    }
+}
+
+/// Rule: a lone column with the name of keys, as in `id / 1 / 2`, is probably a trace.
+fn refuse_keys_without_weights(table: &SampledTable, column: usize) -> Result<()> {
+    let name = table.name(column);
+    if !names::is_key(name) {
+        return Ok(());
+    }
+    let detail =
+        format!("the only column is named {}, which suggests keys without weights", quote(name));
+    Err(ambiguous(detail)
+        .or_switch("to count them", "count")
+        .or_set("if it holds weights", "weight_column", column + 1)
+        .on_line(table.top_row().line))
+}
+
+fn holds_real_text(table: &SampledTable, column: usize) -> bool {
+    !names::is_weight(table.name(column))
+        && table.rows.iter().any(|row| !names::is_missing(row.cell(column)))
+}
+
+/// Rule: two columns of numbers are keys and then weights, unless only the second is named like
+/// keys, as in `x,id`, or fractions precede integers, as in `0.25,7 / 0.75,9`.
+fn may_be_reversed(table: &SampledTable, first: usize, second: usize) -> bool {
+    if table.header.is_some() {
+        return names::is_key(table.name(second)) && !names::is_key(table.name(first));
+    }
+    table.columns[first].is_numeric()
+        && table.rows.iter().all(|row| row.cell(first).starts_with("0."))
+        && table.rows.iter().all(|row| parse_integer_key(row.cell(second), None).is_some())
+}
+
+/// Rule: the keys are in the only column left, or the one named `key`, or the one with a name such
+/// as `word`. If none has such a name, they are in the only column of text. `id,name,count` has two
+/// such names, so the user is asked.
+fn guess_key_column(table: &SampledTable, free: &[usize]) -> Result<usize> {
+    if let [column] = *free {
+        return Ok(column);
+    }
+    if let Some(column) = only(free, |column| table.name(column).eq_ignore_ascii_case("key")) {
+        return Ok(column);
+    }
+    let is_named_like_keys = |column| names::is_key(table.name(column));
+    let column = if free.iter().copied().any(is_named_like_keys) {
+        only(free, is_named_like_keys)
+    } else {
+        only(free, |column| !table.columns[column].is_numeric())
+    };
+    column.ok_or_else(|| table.ask_which(Role::Keys, free))
+}
+
+/// Rule: if the weights were guessed, any other column of numbers could have been meant, as `size`
+/// could in `key,count,size`.
+fn warn_of_unused_numbers(table: &SampledTable, chosen: Chosen, reporter: &mut Reporter) {
+    let Some(weight) = chosen.weight else { return };
+    let is_unused = |&column: &usize| {
+        ![chosen.key, chosen.weight, chosen.gap].contains(&Some(column))
+            && table.columns[column].is_numeric()
+    };
+    for column in table.candidates(2).into_iter().filter(is_unused).take(MAX_WARNINGS_PER_CODE) {
+        let selector = table.selector_for(column);
+        let hint = if names::is_gap(table.name(column)) {
+            "; to weigh gaps, it needs a first row without a weight, for the gap before all keys"
+        } else {
+            ""
         };
-        let gap = only(&self.used(2), |at| {
-            names::is_gap(self.name(at)) && self.profile[at].is_mostly_numeric()
-        });
-        let chosen = gap.and_then(|gap| self.of_distribution(options, Some(gap)).ok());
-        chosen.filter(has_gap_row).map_or_else(|| self.of_distribution(options, None), Ok)
-    }
-
-    /// The columns of a distribution's keys, if it has any, and of its weights.
-    fn of_distribution(&self, options: &Options, gap: Option<usize>) -> Result<Chosen> {
-        let key = options.key_column.map(|selector| self.select(selector)).transpose()?;
-        let weight = options.weight_column.map(|selector| self.select(selector)).transpose()?;
-        if key.is_some() && key == weight {
-            let detail = "the keys and the weights are in the same column; name two, or only one";
-            return Err(Error::new(Cause::InvalidQuery, detail));
-        }
-        let mut free = self.used(2 + usize::from(gap.is_some()));
-        free.retain(|&at| ![key, gap].contains(&Some(at)));
-        if gap.is_some() && ([key, weight].contains(&gap) || free.is_empty()) {
-            let detail = "the gaps need a column of their own, beside that of the weights";
-            return Err(Error::new(Cause::InvalidQuery, detail));
-        }
-        let weight = match weight {
-            Some(weight) => weight,
-            None => self.weight(&free, key.is_some())?,
-        };
-        free.retain(|&at| at != weight);
-        if key.is_some() || free.is_empty() {
-            return Ok(Chosen { key, to: None, weight: Some(weight), gap });
-        }
-        let key = only(&free, |_| true)
-            .or_else(|| only(&free, |at| self.name(at).eq_ignore_ascii_case("key")))
-            .or_else(|| {
-                let text = only(&free, |at| !self.profile[at].is_numeric());
-                let named: Vec<usize> =
-                    free.iter().copied().filter(|&at| names::is_key(self.name(at))).collect();
-                if named.is_empty() { text } else { only(&named, |_| true) }
-            });
-        let key = key.ok_or_else(|| self.unsure("keys", "key_column", &free))?;
-        Ok(Chosen { key: Some(key), to: None, weight: Some(weight), gap })
-    }
-
-    fn weight(&self, free: &[usize], has_key: bool) -> Result<usize> {
-        if let (&[at], false, Some(header)) = (free, has_key, self.header)
-            && names::is_key(self.name(at))
-        {
-            let name = quote(self.name(at));
-            let detail =
-                format!("the only column is named {name}, which suggests keys without weights");
-            let error = ambiguous(detail).or_switch("to count them", "count").or_set(
-                "if it holds weights",
-                "weight_column",
-                at + 1,
-            );
-            return Err(error.on_line(header.line));
-        }
-        let is_numeric = |at: usize| self.profile[at].is_mostly_numeric();
-        let evident = only(free, |_| true)
-            .or_else(|| only(free, |at| at == 0 && self.counts_first))
-            .or_else(|| only(free, |at| self.name(at).eq_ignore_ascii_case("weight")))
-            .or_else(|| only(free, |at| names::is_weight(self.name(at)) && is_numeric(at)))
-            .or_else(|| only(free, is_numeric).filter(|&at| at != free[0] || self.is_text(free)));
-        match (evident, free) {
-            (Some(weight), _) => Ok(weight),
-            (None, []) => Err(invalid(
-                "the file has one column, so it cannot hold both keys and weights; name no \
-                 column of keys, or name the delimiter",
-            )
-            .on_line(self.rows[0].line)),
-            (None, &[first, second]) if !has_key && !self.may_be_reversed(first, second) => {
-                Ok(second)
-            }
-            _ => Err(self.unsure("weights", "weight_column", free)),
-        }
-    }
-
-    /// Whether the columns after the first of `free` hold text, and not just mistyped weights.
-    fn is_text(&self, free: &[usize]) -> bool {
-        free[1..].iter().all(|&at| {
-            !names::is_weight(self.name(at))
-                && self.rows.iter().any(|row| !names::is_missing(row.cell(at)))
-        })
-    }
-
-    /// Two columns of numbers are `key, weight`, unless something points the other way.
-    fn may_be_reversed(&self, first: usize, second: usize) -> bool {
-        let integers =
-            |at| self.rows.iter().all(|row| parse_integer_key(row.cell(at), None).is_some());
-        let fractions = self.rows.iter().all(|row| row.cell(first).starts_with("0."));
-        if self.header.is_some() {
-            let is_key = |at| names::is_key(self.name(at));
-            return is_key(second) && !is_key(first);
-        }
-        self.profile[first].is_numeric() && fractions && integers(second)
-    }
-
-    /// Warns of numbers beside weights that were guessed.
-    pub(super) fn warn_of_unused(&self, chosen: Chosen, options: &Options, report: &mut Report) {
-        if let Some(weight) = chosen.weight.filter(|_| options.weight_column.is_none()) {
-            let is_left_out = |&at: &usize| {
-                at != weight
-                    && ![chosen.key, chosen.gap].contains(&Some(at))
-                    && self.profile[at].is_numeric()
-            };
-            for at in self.used(2).into_iter().filter(is_left_out).take(3) {
-                let hint = if names::is_gap(self.name(at)) { GAP_ROW } else { "" };
-                let doubt = ambiguous(format!(
-                    "column {} holds numbers too, and was left out{hint}",
-                    self.selector(at)
-                ))
-                .or_set("if those are the weights", "weight_column", self.selector(at))
-                .or_set(
-                    "if it is right to leave them out",
-                    "weight_column",
-                    self.selector(weight),
-                );
-                report.warn(
-                    Doubt::UnusedColumn,
-                    doubt.on_line(self.header.unwrap_or(&self.rows[0]).line),
-                );
-            }
-        }
+        let warning =
+            ambiguous(format!("column {selector} holds numbers too, and was left out{hint}"))
+                .or_set("if those are the weights", "weight_column", selector)
+                .or_set("to keep this reading", "weight_column", table.selector_for(weight));
+        reporter.warn(WarningCode::UnusedColumn, warning.on_line(table.top_row().line));
     }
 }

@@ -1,60 +1,83 @@
-//! Which columns hold the two ends of a pair.
+//! Which columns hold the two ends of a pair. A column of weights is never guessed.
 
-use super::{Chosen, Columns, only};
+use super::sampled_table::{Chosen, Role, SampledTable, only};
 use crate::error::{Cause, Error, Result};
+use crate::service::input::model::{ambiguous, names, no_pairs};
 use crate::service::input::overrides::Options;
-use crate::service::input::report::{Doubt, Report};
-use crate::service::input::{ambiguous, invalid, names};
+use crate::service::input::report::WarningCode;
+use crate::service::input::reporter::Reporter;
 
-impl Columns<'_> {
-    /// The columns of sources and destinations. One of weights is never guessed.
-    pub(super) fn of_pairs(&self, options: &Options, report: &mut Report) -> Result<Chosen> {
-        let [from, to, weight] = [options.key_column, options.to_column, options.weight_column]
-            .map(|selector| selector.map(|it| self.select(it)).transpose());
-        let (from, to, weight, mut free) = (from?, to?, weight?, self.used(2));
-        free.retain(|&at| ![from, to, weight].contains(&Some(at)));
-        let from = from.or_else(|| only(&free, |at| names::is_source(self.name(at))));
-        let to = to.or_else(|| only(&free, |at| names::is_target(self.name(at))));
-        free.retain(|&at| ![from, to].contains(&Some(at)));
-        let (from, to) = match (from, to, free.as_slice()) {
-            (Some(from), Some(to), _)
-            | (Some(from), None, &[to])
-            | (None, Some(to), &[from])
-            | (None, None, &[from, to]) => (from, to),
-            (_, _, [] | [_]) => return Err(no_pairs().on_line(self.rows[0].line)),
-            (None, ..) => return Err(self.unsure("sources", "from_column", &free)),
-            _ => return Err(self.unsure("destinations", "to_column", &free)),
-        };
-        if from == to || [Some(from), Some(to)].contains(&weight) {
-            let detail =
-                "the sources, the destinations and the weights each need a column of their own";
-            return Err(Error::new(Cause::InvalidQuery, detail));
-        }
-        let is_chosen =
-            weight.is_some() || (options.key_column.is_some() && options.to_column.is_some());
-        if let Some(at) = only(&free, |at| {
-            !is_chosen && at != from && at != to && names::is_weight(self.name(at))
-        }) {
-            let doubt = ambiguous(format!(
-                "column {} was left out, so each row counts once",
-                self.selector(at)
-            ))
-            .or_set("if it holds weights", "weight_column", self.selector(at))
-            .or_set("if not", "from_column", from + 1)
-            .and_set("to_column", to + 1);
-            report.warn(
-                Doubt::UnusedColumn,
-                doubt.on_line(self.header.unwrap_or(&self.rows[0]).line),
-            );
-        }
-        let input = &mut report.input;
-        [input.from_column, input.to_column, input.weight_column] =
-            [Some(from), Some(to), weight].map(|at| Some(at? as u64 + 1));
-        input.header = self.header.is_some();
-        Ok(Chosen { key: Some(from), to: Some(to), weight, gap: None })
+struct Ends {
+    source: usize,
+    destination: usize,
+}
+
+pub(super) fn choose(
+    table: &SampledTable,
+    options: &Options,
+    reporter: &mut Reporter,
+) -> Result<Chosen> {
+    let source = table.select(options.key_column)?;
+    let destination = table.select(options.to_column)?;
+    let weight = table.select(options.weight_column)?;
+    let mut free = table.candidates(2);
+    free.retain(|&column| ![source, destination, weight].contains(&Some(column)));
+
+    let ends = guess_ends(table, &free, source, destination)?;
+    if ends.source == ends.destination
+        || weight == Some(ends.source)
+        || weight == Some(ends.destination)
+    {
+        let detail =
+            "the sources, the destinations and the weights each need a column of their own";
+        return Err(Error::new(Cause::InvalidQuery, detail));
+    }
+    let user_chose_both_ends = source.is_some() && destination.is_some();
+    if weight.is_none() && !user_chose_both_ends {
+        warn_of_unused_weights(table, &free, &ends, reporter);
+    }
+    Ok(Chosen { key: Some(ends.source), destination: Some(ends.destination), weight, gap: None })
+}
+
+/// Rule: an end that no override selects is found by its name, as in `time,dst,src`. Failing that,
+/// the remaining columns are taken in order, if there are just as many as are missing.
+fn guess_ends(
+    table: &SampledTable,
+    free: &[usize],
+    source: Option<usize>,
+    destination: Option<usize>,
+) -> Result<Ends> {
+    let source = source.or_else(|| only(free, |column| names::is_source(table.name(column))));
+    let destination =
+        destination.or_else(|| only(free, |column| names::is_destination(table.name(column))));
+    let mut remaining = free.to_vec();
+    remaining.retain(|&column| ![source, destination].contains(&Some(column)));
+    match (source, destination, remaining.as_slice()) {
+        (Some(source), Some(destination), _)
+        | (Some(source), None, &[destination])
+        | (None, Some(destination), &[source])
+        | (None, None, &[source, destination]) => Ok(Ends { source, destination }),
+        (_, _, [] | [_]) => Err(no_pairs().on_line(table.rows[0].line)),
+        (None, _, _) => Err(table.ask_which(Role::Sources, &remaining)),
+        (Some(_), None, _) => Err(table.ask_which(Role::Destinations, &remaining)),
     }
 }
 
-pub(crate) fn no_pairs() -> Error {
-    invalid("the rows hold no pairs; give each a source and a destination, as in `a,b`")
+/// Rule: a column that is named like weights, as in `src,dst,count`, is not left out in silence.
+fn warn_of_unused_weights(
+    table: &SampledTable,
+    free: &[usize],
+    ends: &Ends,
+    reporter: &mut Reporter,
+) {
+    let is_unused_weight = |column| {
+        column != ends.source && column != ends.destination && names::is_weight(table.name(column))
+    };
+    let Some(column) = only(free, is_unused_weight) else { return };
+    let selector = table.selector_for(column);
+    let warning = ambiguous(format!("column {selector} was left out, so each row counts once"))
+        .or_set("if it holds weights", "weight_column", selector)
+        .or_set("if not", "from_column", ends.source + 1)
+        .and_set("to_column", ends.destination + 1);
+    reporter.warn(WarningCode::UnusedColumn, warning.on_line(table.top_row().line));
 }

@@ -1,3 +1,5 @@
+//! Distributions: their columns, weights and damaged rows.
+
 use super::{assert_reads, assert_refused, distribution};
 use crate::error::Cause::{AmbiguousFile, DuplicateKey, InvalidFile, InvalidQuery, InvalidWeights};
 

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use super::{OPEN, assert_reads, assert_refused, distribution, gzip, overrides, trace};
+use super::{UNLIMITED, assert_reads, assert_refused, distribution, gzip, overrides, trace};
 use crate::error::Cause::{AmbiguousFile, BodyTooLarge, InvalidFile};
 use crate::service::input::{FileBounds, read_trace};
 
@@ -31,7 +31,7 @@ fn a_character_or_a_line_end_may_straddle_two_chunks() {
     for padding in 0..6 {
         let text = format!("{}\r\n{}é€\r\nb\r\n", "a".repeat(10 + padding), "a\r\n".repeat(21_839));
         for encode in ENCODERS {
-            let read = read_trace(&encode(&text)[..], &overrides(""), OPEN).unwrap();
+            let read = read_trace(&encode(&text)[..], &overrides(""), UNLIMITED).unwrap();
             assert_eq!((read.input.rows, read.input.empty_lines), (21_842, 0));
             assert_eq!(read.keys.key(3).label(), "é€");
         }
@@ -63,7 +63,7 @@ fn a_compressed_file_that_is_cut_or_too_large_is_not_a_shorter_trace() {
     for (encoder, name) in [(1, "zstd"), (2, "xz"), (3, "bzip2"), (8, "gzip")] {
         let file = ENCODERS[encoder](&"1\n2\n3\n".repeat(1000));
         assert_refused(trace(&file[..file.len() - 2], ""), InvalidFile, 0, name);
-        let read = read_trace(&file[..], &overrides(""), FileBounds { bytes: 5999, ..OPEN });
+        let read = read_trace(&file[..], &overrides(""), FileBounds { bytes: 5999, ..UNLIMITED });
         assert_refused(read, BodyTooLarge, 0, "decompressed");
     }
 }
@@ -73,7 +73,7 @@ fn a_decoder_may_not_take_more_memory_than_the_limit() {
     let mut zstd = zstd::stream::read::Encoder::new(&b"1\n"[..], 1).unwrap();
     zstd.window_log(27).unwrap();
     for file in [packed(zstd), packed(liblzma::read::XzEncoder::new(&b"1\n"[..], 7))] {
-        let read = |bytes| read_trace(&file[..], &overrides(""), FileBounds { bytes, ..OPEN });
+        let read = |bytes| read_trace(&file[..], &overrides(""), FileBounds { bytes, ..UNLIMITED });
         assert_refused(read(1 << 20), InvalidFile, 0, "8.0 MiB");
         assert!(read(1 << 27).is_ok());
     }
@@ -126,7 +126,7 @@ proptest! {
     #[test]
     fn every_line_is_read_or_counted(lines in vec("[ab1#,; .]{0,4}", 1..8)) {
         let file = lines.join("\n") + "\n";
-        if let Ok(read) = read_trace(file.as_bytes(), &overrides("key_column=1"), OPEN) {
+        if let Ok(read) = read_trace(file.as_bytes(), &overrides("key_column=1"), UNLIMITED) {
             let input = read.input;
             let skipped = input.title_lines + input.comment_lines + input.empty_lines + input.frame_lines;
             let headers = u64::from(input.header) + input.repeated_headers;

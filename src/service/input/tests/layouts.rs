@@ -1,7 +1,9 @@
 //! What tools print, and the order of its keys.
 
-use super::{OPEN, assert_reads, assert_refused, assert_trace, distribution, overrides, trace};
-use crate::error::Cause::InvalidFile;
+use super::{
+    UNLIMITED, assert_reads, assert_refused, assert_trace, distribution, overrides, trace,
+};
+use crate::error::Cause::{AmbiguousFile, InvalidFile};
 use crate::service::input::read_trace;
 
 #[test]
@@ -62,7 +64,7 @@ fn a_list_may_be_one_long_line_and_cut_anywhere_by_a_chunk() {
     for padding in 0..9 {
         for item in ["-1.5e+3", "'a b'", "{\"key\": -2.5}"] {
             let file = format!("[{}{}]", " ".repeat(padding), vec![item; 20_000].join(", "));
-            let read = read_trace(file.as_bytes(), &overrides(""), OPEN).unwrap();
+            let read = read_trace(file.as_bytes(), &overrides(""), UNLIMITED).unwrap();
             assert_eq!((read.keys.len(), read.requests.len()), (1, 20_000));
         }
     }
@@ -71,8 +73,9 @@ fn a_list_may_be_one_long_line_and_cut_anywhere_by_a_chunk() {
 
 #[test]
 fn numbers_and_addresses_are_ordered_by_value() {
-    let ranks =
-        |file: &str, query| read_trace(file.as_bytes(), &overrides(query), OPEN).unwrap().requests;
+    let ranks = |file: &str, query| {
+        read_trace(file.as_bytes(), &overrides(query), UNLIMITED).unwrap().requests
+    };
     for file in [
         "0x10\n0x9\n",
         "10.5\n9.5\n",
@@ -92,7 +95,18 @@ fn bad_lines_are_counted_and_swallow_no_good_ones() {
     for file in ["1,a\n2,\"b\n3,\"c\"\n4\n5,e\n", "{\"t\":1}\n{\"t\":\n{\"t\":3}\n{}\n{\"t\":5}\n"]
     {
         let query = overrides("key_column=1&skip_bad_lines=true");
-        let input = read_trace(file.as_bytes(), &query, OPEN).unwrap().input;
+        let input = read_trace(file.as_bytes(), &query, UNLIMITED).unwrap().input;
         assert_eq!((input.rows, input.bad_lines, input.first_bad_line), (3, 2, Some(2)), "{file}");
     }
+}
+
+#[test]
+fn the_fields_around_the_requests_of_a_json_body_get_warnings() {
+    let file =
+        "{\"keys\": [1],\n\"requests\": [\"2\", \"1\", \"2\"],\n\"alphas\": [4],\n\"seed\": 7}";
+    assert_trace(file, "", r#"["2","1","2"]"#);
+    let report = read_trace(file.as_bytes(), &overrides(""), UNLIMITED).unwrap().input;
+    let lines: Vec<_> = report.warnings.iter().map(|warning| warning.line).collect();
+    assert_eq!(lines, [Some(1), Some(3), Some(4)]);
+    assert_refused(trace(r#"{"requests": [1], "requests": [2]}"#, ""), AmbiguousFile, 1, "twice");
 }

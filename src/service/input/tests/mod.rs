@@ -1,7 +1,9 @@
-//! Whole files through the reader.
+//! Tests that send whole files through the reader.
 
+mod batches;
 mod distributions;
 mod forms;
+mod headers;
 mod layouts;
 mod limits;
 mod traces;
@@ -19,7 +21,7 @@ use crate::service::keys::KeySet;
 use crate::service::wire::params::Params;
 use crate::weights::{Weight, Weights};
 
-const OPEN: FileBounds =
+const UNLIMITED: FileBounds =
     FileBounds { limits: Limits::NONE, bytes: u64::MAX, deadline: Deadline::NEVER };
 
 /// Overrides from a query such as `header=true&delimiter=none`.
@@ -28,12 +30,12 @@ fn overrides(query: &str) -> Overrides {
 }
 
 fn distribution(file: impl AsRef<[u8]>, query: &str) -> Result<Distribution> {
-    read_distribution(file.as_ref(), &overrides(query), OPEN)
+    read_distribution(file.as_ref(), &overrides(query), UNLIMITED)
 }
 
 /// The requests as a JSON array of keys.
 fn trace(file: impl AsRef<[u8]>, query: &str) -> Result<String> {
-    let trace = read_trace(file.as_ref(), &overrides(query), OPEN)?;
+    let trace = read_trace(file.as_ref(), &overrides(query), UNLIMITED)?;
     let keys: Vec<_> = trace.requests.iter().map(|&rank| trace.keys.key(rank)).collect();
     Ok(serde_json::to_string(&keys).unwrap())
 }
@@ -54,6 +56,7 @@ fn assert_trace(file: &str, query: &str, keys: &str) {
     assert_eq!(trace(file, query).as_deref(), Ok(keys), "{file:?}");
 }
 
+/// Checks the cause of an error, its `line` (0 for none), and a part of its message.
 #[track_caller]
 fn assert_refused<T: std::fmt::Debug>(result: Result<T>, cause: Cause, line: u64, advice: &str) {
     let error = result.unwrap_err();

@@ -1,4 +1,6 @@
-use super::{OPEN, assert_refused, assert_trace, overrides, trace};
+//! Traces: their keys, first lines and quotes.
+
+use super::{UNLIMITED, assert_refused, assert_trace, overrides, trace};
 use crate::error::Cause::{AmbiguousFile, InvalidFile, InvalidQuery, UnknownKey};
 use crate::service::input::{read_distribution, read_requests, read_trace};
 use crate::service::keys::KeySet;
@@ -11,7 +13,7 @@ fn a_column_is_integers_only_if_every_value_is_one() {
     assert_trace("7\n007\n", "key_type=integer", "[7,7]");
     assert_trace("7\n7.0\n", "key_type=string", r#"["7","7.0"]"#);
     assert_refused(trace("7\n8\nx\n", "key_type=integer"), InvalidFile, 3, "key_type=string");
-    assert_eq!(read_trace(&b"10\n9\n"[..], &overrides(""), OPEN).unwrap().requests, [1, 0]);
+    assert_eq!(read_trace(&b"10\n9\n"[..], &overrides(""), UNLIMITED).unwrap().requests, [1, 0]);
 }
 
 #[test]
@@ -97,10 +99,10 @@ fn a_stray_quote_does_not_swallow_rows() {
 }
 
 #[test]
-fn the_keys_of_a_tree_decide_how_cells_are_read() {
+fn the_keys_of_a_session_decide_how_cells_are_read() {
     let read = |keys: &str, file: &str| {
         let keys = KeySet::new(&serde_json::from_str(keys).unwrap()).unwrap().0;
-        read_requests(file.as_bytes(), &keys, &overrides(""), OPEN).map(|(ranks, _)| ranks)
+        read_requests(file.as_bytes(), &keys, &overrides(""), UNLIMITED).map(|(ranks, _)| ranks)
     };
     assert_eq!(read("[7,9,10]", "id\n007\n10.0\n"), Ok(vec![0, 2]));
     assert_eq!(read(r#"["10","9"]"#, "id\n9\n10\n"), Ok(vec![1, 0]));
@@ -122,12 +124,12 @@ fn public_files_read_as_they_are() {
         ("web12.txt", "", 13_756, 95_607),
         ("cloudPhysicsIO.txt", "", 48_974, 113_872),
     ] {
-        let trace = read_trace(open(name), &overrides(query), OPEN).unwrap();
+        let trace = read_trace(open(name), &overrides(query), UNLIMITED).unwrap();
         assert_eq!((trace.keys.len(), trace.requests.len()), (keys, requests), "{name}");
     }
     for (name, query, keys) in [("en_50k.txt", "", 50_000), ("ngrams1.tsv", "weight_column=2", 26)]
     {
-        let read = read_distribution(open(name), &overrides(query), OPEN).unwrap();
+        let read = read_distribution(open(name), &overrides(query), UNLIMITED).unwrap();
         assert_eq!((read.keys.len(), read.keys.is_text()), (keys, true), "{name}");
     }
 }

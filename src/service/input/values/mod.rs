@@ -1,7 +1,6 @@
-//! The last stage: from cells to keys in order, and to weights.
+//! The last stage: from whole columns of cells to ordered keys, and to weights.
 
-pub(super) mod intern;
+mod interner;
 pub(super) mod keys;
-pub(super) mod number;
-pub(super) mod order;
+pub(super) mod requests;
 pub(super) mod weights;

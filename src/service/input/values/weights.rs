@@ -1,31 +1,42 @@
-//! A column of weights. Its cells share one decimal mark, which any one of them may reveal.
+//! A column of weights, whose cells share one decimal mark.
+//!
+//! `1,234` is a whole number if the decimal mark is the point, and a fraction if it is the comma.
+//! Such a cell is *ambiguous*. Any later cell may reveal the mark, as `2,5` does, so both readings
+//! are kept until the column ends.
 
-use super::number::{self, Decimal, Number};
 use crate::error::{Cause, Error, Result, quote};
-use crate::service::input::rows::Delimiter;
-use crate::service::input::{ambiguous, names};
+use crate::service::input::model::number::{self, Number};
+use crate::service::input::model::{Decimal, Delimiter, ambiguous, is_number, names};
 use crate::weights::Weight;
 
-#[derive(Default)]
-pub(crate) struct WeightColumn {
-    given: Option<Decimal>,
-    /// The first cell that has only one reading.
-    witness: Option<(Decimal, Cell)>,
-    /// The first cell such as `1,234`.
-    doubt: Option<Cell>,
-    /// Cells in doubt are read with a decimal point here, and with a comma in `with_comma`.
-    weights: Vec<Weight>,
-    with_comma: Vec<(usize, Weight)>,
-    /// Whether the two readings differ by more than a common factor.
-    mark_matters: bool,
-    has_plain: bool,
-    /// The sum under each mark, point first.
-    sums: [f64; 2],
-}
-
+/// A cell that is remembered for a message.
 struct Cell {
     text: String,
     line: u64,
+}
+
+/// A cell that is a number under only one decimal mark.
+struct Evidence {
+    mark: Decimal,
+    cell: Cell,
+}
+
+#[derive(Default)]
+pub(crate) struct WeightColumn {
+    /// The `decimal` override.
+    given: Option<Decimal>,
+    first_evidence: Option<Evidence>,
+    first_ambiguous: Option<Cell>,
+    /// Ambiguous cells are read with a decimal point here.
+    weights: Vec<Weight>,
+    /// The index of each ambiguous cell, and its weight with a decimal comma.
+    comma_readings: Vec<(usize, Weight)>,
+    /// Whether ambiguous cells of both forms occur, such as `1,234` and `1.234`.
+    has_both_forms: bool,
+    /// Whether a positive weight has neither mark, and so is the same under both readings.
+    has_unmarked: bool,
+    sum_with_point: f64,
+    sum_with_comma: f64,
 }
 
 impl WeightColumn {
@@ -37,115 +48,142 @@ impl WeightColumn {
         self.weights.len()
     }
 
+    /// Adds a cell. After an error, the cell is not in the column.
     pub fn push(&mut self, text: &str, line: u64) -> Result<()> {
-        let has_mark = text.contains(['.', ',']);
-        let read = |mark| {
-            self.given.is_none_or(|given| given == mark).then(|| number::parse(text, mark))?
-        };
-        let (point, comma) = if has_mark {
-            (read(Decimal::Point), read(Decimal::Comma))
-        } else {
-            let number = number::parse(text, Decimal::Point);
-            (number, number)
-        };
-        let Some(number) = point.or(comma) else { return Err(self.not_a_number(text)) };
-        let other = comma.unwrap_or(number);
-        let weight = checked(number, text)?;
-        if !has_mark {
-            self.has_plain |= number.rough > 0.0;
-        } else if point.is_some() && comma.is_some() {
-            self.with_comma.push((self.weights.len(), checked(other, text)?));
-            let first = self.doubt.get_or_insert_with(|| Cell { text: text.to_owned(), line });
-            self.mark_matters |= first.text.contains(',') != text.contains(',');
-        } else {
-            self.witness(
-                if point.is_some() { Decimal::Point } else { Decimal::Comma },
-                text,
-                line,
-            )?;
+        if !text.contains(['.', ',']) {
+            let number =
+                number::parse(text, Decimal::Point).ok_or_else(|| self.not_a_number(text))?;
+            self.append(to_weight(number, text)?, number, number);
+            self.has_unmarked |= number.approximate > 0.0;
+            return Ok(());
         }
-        self.sums = [self.sums[0] + number.rough, self.sums[1] + other.rough];
-        self.weights.push(weight);
+        let parse = |mark| {
+            let is_allowed = self.given.is_none_or(|given| given == mark);
+            if is_allowed { number::parse(text, mark) } else { None }
+        };
+        match (parse(Decimal::Point), parse(Decimal::Comma)) {
+            (Some(with_point), Some(with_comma)) => {
+                let weight = to_weight(with_point, text)?;
+                self.comma_readings.push((self.weights.len(), to_weight(with_comma, text)?));
+                let first =
+                    self.first_ambiguous.get_or_insert_with(|| Cell { text: text.into(), line });
+                self.has_both_forms |= first.text.contains(',') != text.contains(',');
+                self.append(weight, with_point, with_comma);
+                Ok(())
+            }
+            (Some(number), None) => self.push_evidence(number, Decimal::Point, text, line),
+            (None, Some(number)) => self.push_evidence(number, Decimal::Comma, text, line),
+            (None, None) => Err(self.not_a_number(text)),
+        }
+    }
+
+    /// Rule: one cell that has a single reading settles the mark of the whole column. In
+    /// `a;1,234 / b;2,5`, both weights are fractions. Two cells that disagree are an error.
+    fn push_evidence(
+        &mut self,
+        number: Number,
+        mark: Decimal,
+        text: &str,
+        line: u64,
+    ) -> Result<()> {
+        let weight = to_weight(number, text)?;
+        let first = self
+            .first_evidence
+            .get_or_insert_with(|| Evidence { mark, cell: Cell { text: text.into(), line } });
+        if first.mark != mark {
+            return Err(ambiguous(format!(
+                "{} has a decimal {}, but {} on line {} has a decimal {}; write every weight one way",
+                quote(text),
+                mark.name(),
+                quote(&first.cell.text),
+                first.cell.line,
+                first.mark.name()
+            )));
+        }
+        self.append(weight, number, number);
         Ok(())
     }
 
-    fn witness(&mut self, mark: Decimal, text: &str, line: u64) -> Result<()> {
-        let (seen, cell) =
-            self.witness.get_or_insert_with(|| (mark, Cell { text: text.to_owned(), line }));
-        if *seen == mark {
-            return Ok(());
-        }
-        Err(ambiguous(format!(
-            "{} has a decimal {}, but {} on line {} has a decimal {}; write every weight one way",
-            quote(text),
-            mark.name(),
-            quote(&cell.text),
-            cell.line,
-            seen.name()
-        )))
+    fn append(&mut self, weight: Weight, with_point: Number, with_comma: Number) {
+        self.weights.push(weight);
+        self.sum_with_point += with_point.approximate;
+        self.sum_with_comma += with_comma.approximate;
     }
 
-    /// Whether `cells` together are the sum of the weights so far, give or take this `share` of it.
-    pub fn adds_up_to(&self, cells: &[&str], share: f64) -> bool {
-        let mut readings = [Decimal::Point, Decimal::Comma].into_iter().zip(self.sums);
+    /// Whether two or more weights so far add up to the sum of `cells`, under either mark, within a
+    /// relative `tolerance`.
+    pub fn adds_up_to(&self, cells: &[&str], tolerance: f64) -> bool {
+        let matches = |mark, sum: f64| {
+            let total: Option<f64> =
+                cells.iter().map(|cell| Some(number::parse(cell, mark)?.approximate)).sum();
+            total.is_some_and(|total| total > 0.0 && (sum - total).abs() <= tolerance * total)
+        };
         self.len() > 1
-            && readings.any(|(mark, sum)| {
-                let total: Option<f64> =
-                    cells.iter().map(|cell| Some(number::parse(cell, mark)?.rough)).sum();
-                total.is_some_and(|total| total > 0.0 && (sum - total).abs() <= share * total)
-            })
+            && (matches(Decimal::Point, self.sum_with_point)
+                || matches(Decimal::Comma, self.sum_with_comma))
     }
 
-    /// The weights, and the decimal mark if one was used. `name` is the column's.
+    /// Returns the weights, and the decimal mark if any cell has a mark. `name` is the column's.
     pub fn finish(
         mut self,
         delimiter: Delimiter,
         name: Option<&str>,
     ) -> Result<(Vec<Weight>, Option<Decimal>)> {
-        let mark = match (&self.witness, &self.doubt) {
-            (Some((mark, _)), _) => Some(*mark),
-            (None, Some(cell)) => Some(self.settle(cell, delimiter, name)?),
+        let mark = match (&self.first_evidence, &self.first_ambiguous) {
+            (Some(evidence), _) => Some(evidence.mark),
+            (None, Some(cell)) => Some(self.guess_decimal_mark(cell, delimiter, name)?),
             (None, None) => None,
         };
         if mark == Some(Decimal::Comma) {
-            for (at, weight) in self.with_comma {
-                self.weights[at] = weight;
+            for (index, weight) in self.comma_readings {
+                self.weights[index] = weight;
             }
         }
         Ok((self.weights, mark))
     }
 
-    /// The mark of a column in which `cell` and its like are the only evidence.
-    fn settle(&self, cell: &Cell, delimiter: Delimiter, name: Option<&str>) -> Result<Decimal> {
-        let has_comma = cell.text.contains(',');
-        if !self.mark_matters {
-            if delimiter == Delimiter::COMMA && !has_comma {
+    /// Rule: if all cells with a mark are ambiguous and of the same form as `cell`, the context decides:
+    ///
+    /// - In `a,1.234`, the comma is the delimiter, so the point is the decimal mark.
+    /// - `1,234` under a name such as `count` is a whole number, except between semicolons, which
+    ///   suggest a European file.
+    /// - If every positive weight has that form, the readings differ by a factor of 1,000 throughout.
+    ///   Both give the same distribution.
+    ///
+    /// Otherwise, as in `a;1,234 / b;56`, the user is asked.
+    fn guess_decimal_mark(
+        &self,
+        cell: &Cell,
+        delimiter: Delimiter,
+        name: Option<&str>,
+    ) -> Result<Decimal> {
+        let written = if cell.text.contains(',') { Decimal::Comma } else { Decimal::Point };
+        if !self.has_both_forms {
+            let is_european = written == Decimal::Comma && delimiter == Delimiter::SEMICOLON;
+            let is_point_in_csv = written == Decimal::Point && delimiter == Delimiter::COMMA;
+            let is_grouped_count =
+                written == Decimal::Comma && name.is_some_and(names::is_count) && !is_european;
+            if is_point_in_csv || is_grouped_count {
                 return Ok(Decimal::Point);
             }
-            if name.is_some_and(names::is_count) && has_comma && delimiter != Delimiter::SEMICOLON {
-                return Ok(Decimal::Point);
-            }
-            // Every weight is a thousand times larger one way, which is the same distribution.
-            if !self.has_plain {
-                let is_european = has_comma && delimiter == Delimiter::SEMICOLON;
+            if !self.has_unmarked {
                 return Ok(if is_european { Decimal::Comma } else { Decimal::Point });
             }
         }
-        let (grouped, fraction) = if has_comma { ("point", "comma") } else { ("comma", "point") };
         let text = quote(&cell.text);
-        let error = ambiguous(format!(
+        Err(ambiguous(format!(
             "the weight {text} may have a thousands separator or a decimal mark"
         ))
-        .or_set("for the first", "decimal", grouped)
-        .or_set("for the second", "decimal", fraction);
-        Err(error.on_line(cell.line))
+        .or_set("for a thousands separator", "decimal", written.other().name())
+        .or_set("for a decimal mark", "decimal", written.name())
+        .on_line(cell.line))
     }
 
     fn not_a_number(&self, text: &str) -> Error {
         let detail = match self.given {
-            _ if text.is_empty() => "the weight is empty; write 0".to_owned(),
-            Some(given) if number::is_number(text) => format!(
-                "the weight {} is not a number with a decimal {}; mend it, or leave that out",
+            _ if text.is_empty() => "the weight is empty; for no weight, write 0".to_owned(),
+            Some(given) if is_number(text) => format!(
+                "the weight {} is not a number with a decimal {}; correct it, or leave out `decimal`",
                 quote(text),
                 given.name()
             ),
@@ -158,22 +196,13 @@ impl WeightColumn {
     }
 }
 
-/// Whether a cell is empty, a mark for that, or zero.
-pub(crate) fn is_no_weight(cell: &str) -> bool {
-    let is_zero = |mark| number::parse(cell, mark).is_some_and(|number| number.rough == 0.0);
-    names::is_missing(cell)
-        || matches!(cell, "–" | "—")
-        || is_zero(Decimal::Point)
-        || is_zero(Decimal::Comma)
-}
-
-fn checked(number: Number, text: &str) -> Result<Weight> {
+fn to_weight(number: Number, text: &str) -> Result<Weight> {
     number.weight.ok_or_else(|| {
-        let fault = if number.rough < 0.0 {
-            "is negative; use a number from 0"
+        let problem = if number.approximate < 0.0 {
+            "is negative; a weight must be 0 or more"
         } else {
-            "is out of range; use a finite number, and a denominator from 1 to 4294967295"
+            "is out of range; it must be finite, and a denominator must be from 1 to 4294967295"
         };
-        Error::new(Cause::InvalidWeights, format!("the weight {} {fault}", quote(text)))
+        Error::new(Cause::InvalidWeights, format!("the weight {} {problem}", quote(text)))
     })
 }
