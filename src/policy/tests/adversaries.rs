@@ -1,27 +1,40 @@
-//! Requests from someone who sees the tree.
+//! The bounds on cost, against adversaries. Some are adaptive: they see the current tree.
+
+use serde_json::Value;
 
 use crate::keys::Rank;
 use crate::policy::{LiveTree, PolicyKind, Settings};
 use crate::weights::Weights;
 
-/// Picks the next request, knowing the time and the tree.
+/// Picks the next request, given the number of requests so far and the tree.
 type Adversary = fn(usize, &LiveTree) -> usize;
 
-const ADVERSARIES: [Adversary; 6] = [
-    |_, live| live.tree().depths().iter().enumerate().max_by_key(|&(_, depth)| depth).unwrap().0,
-    |time, live| time % live.n(),
-    |time, live| time / 4 % live.n(),
-    |time, live| (time + 1).ilog2() as usize * 7 % live.n(),
-    |time, live| ((time + 1) as f64).log(1.15) as usize * 11 % live.n(),
-    // A deep key of three, so that the entropy stays low.
-    |_, live| {
-        [0, live.n() / 3, live.n() - 1]
-            .into_iter()
-            .max_by_key(|&at| live.path(at as Rank).len())
-            .unwrap()
-    },
+const ADVERSARIES: [(&str, Adversary); 6] = [
+    ("the deepest key", |_, live| deepest(live, 0..live.n())),
+    ("a scan", |time, live| time % live.n()),
+    ("a scan in runs of four", |time, live| time / 4 % live.n()),
+    ("runs that double", |time, live| (time + 1).ilog2() as usize * 7 % live.n()),
+    ("runs that grow by 15%", |time, live| ((time + 1) as f64).log(1.15) as usize * 11 % live.n()),
+    // Three keys keep the entropy low, and so the bound tight.
+    ("the deepest of three keys", |_, live| deepest(live, [0, live.n() / 3, live.n() - 1])),
 ];
 
+fn deepest(live: &LiveTree, ranks: impl IntoIterator<Item = usize>) -> usize {
+    let tree = live.tree();
+    ranks.into_iter().max_by_key(|&rank| tree.depths()[rank]).unwrap()
+}
+
+fn auto(n: usize, alpha: f64) -> LiveTree {
+    LiveTree::new(n, Settings::new(PolicyKind::Auto, alpha)).unwrap()
+}
+
+/// The scoreboard in a snapshot of `auto`.
+fn scoreboard(live: &LiveTree) -> Value {
+    let mut snapshot: Value = serde_json::from_str(&live.save()).unwrap();
+    snapshot.pointer_mut("/state/own/race").unwrap().take()
+}
+
+/// The theorem: m ≥ 2nα·log2 α requests of entropy H cost at most m(8 + H).
 #[test]
 fn hostile_traces_cost_no_more_than_the_theorem_allows() {
     for (n, alpha) in [(64, 2.0), (32, 16.0), (5, 256.0f64)] {
@@ -29,88 +42,100 @@ fn hostile_traces_cost_no_more_than_the_theorem_allows() {
         let laplace = Settings::new(PolicyKind::Abst, alpha);
         let raw = Settings { smoothing: Some(0.0), ..laplace };
         for settings in [raw, laplace, Settings::new(PolicyKind::CostAware, alpha)] {
-            for (which, adversary) in ADVERSARIES.into_iter().enumerate() {
+            for (name, adversary) in ADVERSARIES {
                 let mut live = LiveTree::new(n, settings).unwrap();
                 for time in 0..requests {
                     live.serve(&[adversary(time, &live) as Rank]).unwrap();
                 }
                 let entropy = Weights::from_counts(live.request_counts()).unwrap().entropy();
-                let (cost, bound) = (live.totals().total_cost, requests as f64 * (8.0 + entropy));
-                assert!(
-                    cost <= bound,
-                    "{settings:?}, n = {n}, adversary {which}: {cost} > {bound}"
-                );
+                let cost = live.totals().total_cost;
+                let bound = requests as f64 * (8.0 + entropy);
+                assert!(cost <= bound, "{settings:?}, n = {n}, {name}: {cost} > {bound}");
             }
         }
     }
 }
 
-/// The bound of `docs/choosing.md`, and the guard's part of it.
+/// The two steps of the proof in `docs/choosing.md`. The fallback is the paper's rule, but serving
+/// each request before the rebuild that it causes.
 #[test]
 fn auto_costs_no_more_than_its_bound_over_the_papers_rule() {
-    for (n, alpha) in [(64, 0.0), (64, 2.0), (32, 16.5), (5, 256.0f64)] {
-        for (which, adversary) in ADVERSARIES.into_iter().enumerate() {
-            let [mut auto, mut paper] = [PolicyKind::Auto, PolicyKind::Abst]
-                .map(|policy| LiveTree::new(n, Settings::new(policy, alpha)).unwrap());
-            let (n, mut serving_first) = (n as f64, 0.0);
+    for (keys, alpha) in [(64, 0.0), (64, 2.0), (32, 16.5), (5, 256.0f64)] {
+        let n = keys as f64;
+        for (name, adversary) in ADVERSARIES {
+            let mut auto = auto(keys, alpha);
+            let mut paper = LiveTree::abst(keys, alpha).unwrap();
+            let mut fallback_access_cost = 0.0;
             for time in 0..6000 {
                 let rank = adversary(time, &auto) as Rank;
-                serving_first += paper.path(rank).len() as f64;
-                auto.serve(&[rank]).and_then(|_| paper.serve(&[rank])).unwrap();
-                let (cost, paper) = (auto.totals().total_cost, paper.totals());
-                let serving_first = serving_first + paper.adjustment_cost;
-                assert!(
-                    cost <= 2.0 * serving_first + 17.0 * alpha + 1024.0 + 3.0 * n,
-                    "adversary {which}"
-                );
-                assert!(
-                    serving_first <= 2.0 * paper.total_cost + 2.0 * n * (n.log2() + 4.0).powi(2)
-                );
+                fallback_access_cost += paper.path(rank).len() as f64;
+                auto.serve(&[rank]).unwrap();
+                paper.serve(&[rank]).unwrap();
+
+                let fallback_cost = fallback_access_cost + paper.totals().adjustment_cost;
+                let auto_bound = 2.0 * fallback_cost + 17.0 * alpha + 1024.0 + 3.0 * n;
+                assert!(auto.totals().total_cost <= auto_bound, "{name}, request {time}");
+                let fallback_bound =
+                    2.0 * paper.totals().total_cost + 2.0 * n * (n.log2() + 4.0).powi(2);
+                assert!(fallback_cost <= fallback_bound, "{name}, request {time}");
             }
         }
     }
 }
 
-/// No adversary here gets that far, so the saved costs are set to the brink.
+/// No adversary here trips the guard, so a snapshot is edited to bring it close.
 #[test]
 fn the_guard_moves_to_the_papers_rule_wherever_in_a_batch_it_trips() {
-    let mut paper = LiveTree::abst(50, 300.0).unwrap();
-    let saved = LiveTree::new(50, Settings::new(PolicyKind::Auto, 300.0)).unwrap().save();
-    // It follows the splay tree, which pays α for nearly every request.
-    let saved = saved
+    // It has paid most of its allowance, and follows the splay tree, which keeps paying α.
+    let saved = auto(50, 300.0)
+        .save()
         .replace(r#""own":[0,0]"#, r#""own":[5000,0]"#)
         .replace(r#""following":0"#, r#""following":2"#);
-    let [mut whole, mut cut] = [(); 2].map(|()| LiveTree::resume(&saved).unwrap());
     let requests: Vec<Rank> = (0..3000).map(|time| time * time % 47).collect();
-    let (mut depths, mut changes) = (Vec::new(), 0);
+
+    let mut one_by_one = LiveTree::resume(&saved).unwrap();
+    let mut depths = Vec::new();
+    let mut changes = 0;
     for &rank in &requests {
-        let before = cut.tree();
-        depths.extend(cut.serve(&[rank]).unwrap());
-        changes += u64::from(cut.tree() != before);
+        let before = one_by_one.tree();
+        depths.extend(one_by_one.serve(&[rank]).unwrap());
+        changes += u64::from(one_by_one.tree() != before);
     }
-    assert_eq!((whole.serve(&requests).unwrap(), whole.save()), (depths, cut.save()));
+
+    let mut at_once = LiveTree::resume(&saved).unwrap();
+    assert_eq!(at_once.serve(&requests).unwrap(), depths);
+    assert_eq!(at_once.save(), one_by_one.save());
+    assert_eq!(at_once.totals().reconfigurations, changes);
+    assert_eq!(scoreboard(&at_once)["is_guarded"], true);
+
+    let mut paper = LiveTree::abst(50, 300.0).unwrap();
     paper.serve(&requests).unwrap();
-    assert!(whole.save().contains(r#""is_guarded":true"#));
-    assert_eq!((whole.tree(), whole.totals().reconfigurations), (paper.tree(), changes));
+    assert_eq!(at_once.tree(), paper.tree());
 }
 
 #[test]
-fn auto_pays_for_exactly_the_changes_that_it_shows_as_its_leader_changes() {
-    let (mut live, mut followed) =
-        (LiveTree::new(200, Settings::new(PolicyKind::Auto, 3.0)).unwrap(), Vec::new());
-    for time in 0..12_000u32 {
-        let scattered = |time: u32| time.wrapping_mul(2_654_435_761) >> 9;
-        let rank = [scattered(time / 7), time, scattered(time) % (1 + time % 200)]
-            [time as usize / 1500 % 3]
-            % 200;
-        let (before, paid) = (live.tree(), live.totals().reconfigurations);
+fn auto_pays_for_exactly_the_visible_changes_as_it_switches_members() {
+    const KEYS: u32 = 200;
+    let scattered = |time: u32| time.wrapping_mul(2_654_435_761) >> 9;
+    let mut live = auto(KEYS as usize, 3.0);
+    let mut followed = Vec::new();
+    for time in 0..12_000 {
+        // The phases favour different members: bursts, a scan, and skewed random requests.
+        let key = match time / 1500 % 3 {
+            0 => scattered(time / 7),
+            1 => time,
+            _ => scattered(time) % (1 + time % KEYS),
+        };
+        let rank = key % KEYS;
+        let before = live.tree();
+        let changes_before = live.totals().reconfigurations;
         assert_eq!(live.serve(&[rank]).unwrap(), [before.depths()[rank as usize]]);
-        assert_eq!(live.totals().reconfigurations - paid, u64::from(live.tree() != before));
+        let changes = live.totals().reconfigurations - changes_before;
+        assert_eq!(changes, u64::from(live.tree() != before));
         if time % 300 == 0 {
-            followed
-                .push(live.save().split_once(r#""race":{"following":"#).unwrap().1.as_bytes()[0]);
+            followed.push(scoreboard(&live)["following"].take());
         }
     }
     followed.dedup();
-    assert!(followed.len() > 4, "{followed:?}");
+    assert!(followed.len() > 4, "too few switches: {followed:?}");
 }
