@@ -12,6 +12,9 @@ use crate::keys::Rank;
 use crate::limits::Bounds;
 use crate::tree::{Tree, balanced};
 
+/// Requests between two checks of the deadline.
+const REQUESTS_PER_CHECK: usize = 1 << 16;
+
 #[derive(Clone, Debug)]
 pub(super) struct Balanced {
     tree: Tree,
@@ -34,6 +37,7 @@ impl Policy for Balanced {
     }
 
     fn footprint(_: Setup, n: usize) -> usize {
+        // A key has a 4-byte depth and an 8-byte count.
         12 * n
     }
 
@@ -46,7 +50,7 @@ impl Policy for Balanced {
     }
 
     fn serve(&mut self, requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<()> {
-        for requests in requests.chunks(1 << 16) {
+        for requests in requests.chunks(REQUESTS_PER_CHECK) {
             bounds.deadline.check()?;
             self.counts.add(requests);
             log.depths.extend(requests.iter().map(|&rank| self.tree.depths()[rank as usize]));

@@ -4,15 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 
-/// Centuries of requests cost less than this, and it leaves every sum room to grow.
+/// A cap on costs. Centuries of requests cost less, and several such sums still fit 64 bits.
 pub(super) const MOST_COST: u64 = 1 << 60;
 
-/// A lead must pass this many α, so that it is more than the followed one's last change and
-/// the way there and back; and this many levels besides, so that it is more than luck.
-const LEAD_PRICES: u64 = 3;
-const LEAD_LEVELS: u64 = 256;
-
-/// The cost α of one reconfiguration: finite, and from 0.
+/// The cost α of one reconfiguration: finite and non-negative.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Alpha(f64);
 
@@ -21,6 +16,7 @@ impl Alpha {
 
     pub fn new(alpha: f64) -> Result<Self> {
         if alpha.is_finite() && alpha >= 0.0 {
+            // `abs` turns -0 into 0.
             return Ok(Self(alpha.abs()));
         }
         Err(Error::field("", format!("alpha is {alpha:?}; use a finite number from 0")))
@@ -31,22 +27,33 @@ impl Alpha {
     }
 }
 
-/// α, rounded up. Costs are whole, so a policy decides alike on every machine.
+/// α, rounded up to an integer. Policies compare integer costs with it, so they decide alike on
+/// every machine.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Price(pub u64);
+pub(super) struct Price(u64);
 
 impl Price {
+    /// The cap keeps the multiples of a price that policies use within 64 bits.
     pub fn of(alpha: Alpha) -> Self {
         Self((alpha.get().ceil() as u64).min(MOST_COST / 4))
     }
 
-    /// The lead past which a policy follows another expert or member.
-    pub fn lead(self) -> u64 {
-        LEAD_PRICES * self.0 + LEAD_LEVELS
+    pub fn get(self) -> u64 {
+        self.0
+    }
+
+    /// How much another expert must have saved before a policy switches to it.
+    ///
+    /// Hysteresis: 3α covers the current expert's last rebuild, a switch, and a switch back. The
+    /// further levels keep a short run of luck from causing a switch when α is small.
+    pub fn switching_lead(self) -> u64 {
+        const ALPHAS: u64 = 3;
+        const LEVELS: u64 = 256;
+        ALPHAS * self.0 + LEVELS
     }
 }
 
-/// What happened, before α puts a price on it.
+/// The counts from which the cost follows, for any α.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Tally {
     /// Requests served.
@@ -80,7 +87,7 @@ pub struct Totals {
 impl Tally {
     pub fn priced(self, alpha: Alpha) -> Totals {
         let Self { requests, access_cost, rebuilds, reconfigurations } = self;
-        // JSON has no infinity.
+        // The product can overflow to infinity, which JSON cannot hold.
         let adjustment_cost = (alpha.get() * reconfigurations as f64).min(f64::MAX);
         let total_cost = access_cost as f64 + adjustment_cost;
         Totals { requests, access_cost, rebuilds, reconfigurations, adjustment_cost, total_cost }

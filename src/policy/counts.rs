@@ -2,21 +2,25 @@
 
 use crate::code::sfe::Fractions;
 use crate::error::{Cause, Error, Result};
-use crate::keys::{Growth, Rank};
+#[cfg(feature = "server")]
+use crate::keys::Growth;
+use crate::keys::Rank;
 
 /// Initial counts plus requests, for a policy that only reports them.
 #[derive(Clone, Debug)]
 pub(super) struct RequestCounts {
     counts: Vec<u64>,
-    /// The requests since the batch began.
-    added: usize,
+    /// The number of requests counted since [`Self::begin`].
+    since_begin: usize,
 }
 
 impl RequestCounts {
     pub fn new(counts: Vec<u64>) -> Self {
-        Self { counts, added: 0 }
+        Self { counts, since_begin: 0 }
     }
 
+    /// The counts with a 0 for each added key.
+    #[cfg(feature = "server")]
     pub fn grown(&self, growth: &Growth) -> Vec<u64> {
         growth.spread(&self.counts, |_| 0)
     }
@@ -26,18 +30,19 @@ impl RequestCounts {
     }
 
     pub fn add(&mut self, requests: &[Rank]) {
-        self.added += requests.len();
+        self.since_begin += requests.len();
         for &rank in requests {
             self.counts[rank as usize] += 1;
         }
     }
 
     pub fn begin(&mut self) {
-        self.added = 0;
+        self.since_begin = 0;
     }
 
+    /// Rolls back to [`Self::begin`]. `requests` starts with those counted since.
     pub fn undo(&mut self, requests: &[Rank]) {
-        for &rank in &requests[..std::mem::take(&mut self.added)] {
+        for &rank in &requests[..std::mem::take(&mut self.since_begin)] {
             self.counts[rank as usize] -= 1;
         }
     }
@@ -47,13 +52,14 @@ pub(super) fn sum(counts: &[u64]) -> u128 {
     counts.iter().map(|&count| u128::from(count)).sum()
 }
 
+/// Checks that weights with this `total` are within reach of the exact arithmetic.
 pub(super) fn check_total(total: u128) -> Result<()> {
     if total < Fractions::TOTAL_LIMIT.into() {
         return Ok(());
     }
     let detail = format!(
-        "the counts and the smoothing come to {total} steps, past the limit of 2^62 - 1; \
-         use smaller initial counts or less smoothing"
+        "the counts and the smoothing, scaled to integers, add up to {total}, which is past the \
+         limit of 2^62 - 1; use smaller initial counts or less smoothing"
     );
     Err(Error::new(Cause::LimitExceeded, detail))
 }

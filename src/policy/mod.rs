@@ -7,7 +7,8 @@
 //! |---|---|
 //! | `live.rs` | [`LiveTree`], which runs any policy batch by batch and keeps its cost |
 //! | `table.rs` | maps each [`PolicyKind`] to the type that implements it |
-//! | `abst/`, `auto/`, `balanced.rs`, `cost_aware/`, `rotating/` | the policies |
+//! | `auto/` | the policy that runs others side by side |
+//! | `abst/`, `balanced.rs`, `cost_aware/`, `rotating/` | the other policies |
 //! | `interface.rs` | the trait `Policy`, which they all implement |
 //! | `saved.rs` | the snapshot format |
 //! | `settings.rs`, `rule.rs`, `kind.rs` | what a tree is set up with |
@@ -30,6 +31,7 @@ mod rotating;
 mod rule;
 mod saved;
 mod settings;
+mod sparse;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -1,17 +1,19 @@
 //! The snapshot format: a live tree as JSON. Exports, a store's checkpoints and the library's
 //! saved trees are all in it, so a change to these types takes a new version.
 
+use std::sync::Arc;
+
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
 use super::cost::MOST_COST;
 use super::cost::Tally;
-use super::cost_aware::Experts;
 use super::counts::{check_total, sum};
 use super::kind::PolicyKind;
 use super::rule::RuleOptions;
 use super::settings::Setup;
+use super::sparse::SparseTree;
 use crate::error::{Cause, Error, Result};
 use crate::keys::{KeyList, Rank};
 use crate::limits::Limits;
@@ -19,12 +21,17 @@ use crate::tree::{Builder, Tree};
 
 const LATEST_VERSION: u64 = 2;
 
+/// The bound on a running sum in a snapshot. It lets the sum grow further without overflow.
+pub(super) const MOST_SAVED_COST: u64 = 4 * MOST_COST;
+
+/// A tree's settings and state. The rule's options are listed one by one, since serde cannot
+/// flatten a struct into one that refuses unknown fields.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Snapshot {
     version: u64,
     pub n: usize,
-    /// In order; absent if they are 1..n.
+    /// The keys in ascending order; absent if they are 1..n.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub keys: Option<KeyList>,
     alpha: f64,
@@ -51,14 +58,42 @@ pub(crate) struct State {
     /// The weights of A-BST's P; absent while it is uniform.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) p_weights: Option<Vec<u64>>,
+    /// For `cost_aware`, and for a policy that runs it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) experts: Option<Experts>,
-    /// Since version 2: the keys that came later, in the order of their arrival.
+    pub(super) experts: Option<SavedExperts>,
+    /// Since version 2: the keys that were added after the start, in the order of their arrival.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub added: Vec<Rank>,
     /// Since version 2: whatever else a policy keeps, in a type of its own.
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "compact")]
     pub(super) own: Option<Box<RawValue>>,
+}
+
+/// The experts of `cost_aware`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SavedExperts {
+    pub settled: SavedExpert,
+    /// The tree on offer to the settled expert.
+    pub candidate: Arc<SparseTree>,
+    /// The time at which the next candidate is due.
+    pub refresh_at: u64,
+    /// The block experts, from the shortest block up.
+    pub scales: Vec<SavedExpert>,
+    /// The index in `scales` of the followed expert; absent for the settled one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub following: Option<usize>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SavedExpert {
+    pub tree: Arc<SparseTree>,
+    /// Its regret.
+    pub missed: u64,
+    pub lead: u64,
+    /// What the policy has paid that is not yet counted in `lead`.
+    pub rival: u64,
 }
 
 /// A [`Tally`] as snapshots, receipts and digests hold it.
@@ -83,10 +118,12 @@ impl From<SavedTally> for Tally {
     }
 }
 
-/// Without spaces, so that a retry may be laid out in another way.
+/// Reads raw JSON and strips its whitespace. A retried import is recognised by a digest of the
+/// snapshot, which must not depend on its layout.
 fn compact<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Box<RawValue>>, D::Error> {
-    let compact = |raw: &RawValue| RawValue::from_string(raw.get().split_whitespace().collect());
-    Option::deserialize(from)?.map(compact).transpose().map_err(serde::de::Error::custom)
+    let Some(raw) = Option::<&RawValue>::deserialize(from)? else { return Ok(None) };
+    let stripped = raw.get().split_whitespace().collect();
+    RawValue::from_string(stripped).map(Some).map_err(serde::de::Error::custom)
 }
 
 impl Snapshot {
@@ -94,33 +131,41 @@ impl Snapshot {
         let policy = setup.policy;
         let alpha = setup.alpha.get();
         let RuleOptions { smoothing, window, builder } = setup.options();
-        // What the first format can hold stays in it, so that the first release still reads it.
-        let is_first =
+        // Whatever version 1 can hold is written in it, so that the first release still reads it.
+        let fits_version_1 =
             matches!(policy, PolicyKind::Abst | PolicyKind::CostAware) && state.added.is_empty();
-        let (version, n) = (if is_first { 1 } else { LATEST_VERSION }, state.request_counts.len());
+        let version = if fits_version_1 { 1 } else { LATEST_VERSION };
+        let n = state.request_counts.len();
         Self { version, n, keys: None, alpha, policy, smoothing, window, builder, state }
     }
 
-    /// For JSON that does not read as a snapshot: says so if the cause is a later format.
+    /// Fails if `json` declares a version that this release cannot read. That gives a better error
+    /// than an unknown field would. Any other fault is left for the full parse to report.
     pub fn check_format(json: &[u8]) -> Result<()> {
         #[derive(Deserialize)]
         struct Versioned {
             version: u64,
         }
-        serde_json::from_slice(json).map_or(Ok(()), |Versioned { version }| check_version(version))
+        match serde_json::from_slice(json) {
+            Ok(Versioned { version }) => check_version(version),
+            Err(_) => Ok(()),
+        }
     }
 
-    /// For a snapshot from outside. A stored one may have grown past this since it came in.
+    /// Checks that the cost has room to grow. Only imports are checked: a stored session may have
+    /// grown past the bound since, and must still open.
     pub fn check_room(&self) -> Result<()> {
         let has_room = self.state.tally.access_cost < MOST_COST;
-        require(has_room, "state/tally", "is not one that requests can give")
+        require(has_room, "state/tally", "holds totals that no requests can produce")
     }
 
+    /// Validates the version, the settings and the number of keys.
     pub fn setup(&self, limits: Limits) -> Result<Setup> {
         let Self { version, n, alpha, policy, smoothing, window, builder, .. } = *self;
         check_version(version)?;
         let setup = Setup::new(policy, alpha, RuleOptions { smoothing, window, builder }, limits)?;
-        setup.check_size(n, limits).map(|()| setup).map_err(|error| error.at("/n"))
+        setup.check_size(n, limits).map_err(|error| error.at("/n"))?;
+        Ok(setup)
     }
 }
 
@@ -136,54 +181,55 @@ fn check_version(version: u64) -> Result<()> {
 }
 
 impl State {
-    /// Each list is of the right length, and the numbers add up.
+    /// Validates what all policies have in common. Each policy validates its own fields.
     pub(super) fn check(&self, n: usize) -> Result<()> {
-        let lists = [
-            ("request_counts", Some(&self.request_counts)),
-            ("initial_counts", self.initial_counts.as_ref()),
-            ("p_weights", self.p_weights.as_ref()),
-        ];
-        for (field, list) in lists {
-            let Some(list) = list else { continue };
-            require(list.len() == n, field, "must have one entry per key")?;
-            check_total(sum(list)).map_err(|error| error.at(format!("/{field}")))?;
-            require(field == "request_counts" || sum(list) > 0, field, "must not be all zero")?;
+        check_counts(&self.request_counts, n, "request_counts")?;
+        for (field, list) in
+            [("initial_counts", &self.initial_counts), ("p_weights", &self.p_weights)]
+        {
+            if let Some(list) = list {
+                check_counts(list, n, field)?;
+                require(sum(list) > 0, field, "must not be all zero")?;
+            }
         }
+
+        // A rebuild takes a request or an added key, and every request costs at least 1.
         let SavedTally { requests, access_cost, rebuilds, reconfigurations } = self.tally;
         let most_rebuilds = requests.saturating_add(self.added.len() as u64);
-        let in_order =
-            [reconfigurations, rebuilds, most_rebuilds].is_sorted() && requests <= access_cost;
-        require(in_order, "tally", "is not one that requests can give")?;
+        let is_possible =
+            reconfigurations <= rebuilds && rebuilds <= most_rebuilds && requests <= access_cost;
+        require(is_possible, "tally", "holds totals that no requests can produce")?;
         let adds_up = sum(&self.request_counts) == requests.into();
         require(adds_up, "request_counts", "must add up to the number of requests")?;
+
+        let are_keys = |ranks: &[Rank]| ranks.iter().all(|&rank| (rank as usize) < n);
         let mut added = self.added.clone();
         added.sort_unstable();
-        added.push(n as Rank);
-        let are_some_keys = added.is_sorted_by(|a, b| a < b) && self.added.len() < n;
-        require(are_some_keys, "added", "must name some of the keys, each once")?;
-        require(self.recent.iter().all(|&rank| (rank as usize) < n), "recent", "names no key")
+        let are_distinct = added.is_sorted_by(|a, b| a < b);
+        // A tree starts with at least one key, so not all of them can have been added.
+        let added_fit = are_keys(&added) && are_distinct && added.len() < n;
+        require(added_fit, "added", "must name some of the keys, each once")?;
+        require(are_keys(&self.recent), "recent", "holds a rank that is not a key")
     }
 
-    /// Once a policy has taken what is its own, nothing may be left.
+    /// Checks that the policy has taken every policy-specific field that the snapshot had.
     pub(super) fn check_taken(&self) -> Result<()> {
-        let left = [
-            ("recent", !self.recent.is_empty()),
-            ("p_weights", self.p_weights.is_some()),
-            ("experts", self.experts.is_some()),
-            ("own", self.own.is_some()),
-        ];
-        left.into_iter()
-            .try_for_each(|(field, is_left)| require(!is_left, field, "belongs to another policy"))
+        let fault = "belongs to another policy";
+        require(self.recent.is_empty(), "recent", fault)?;
+        require(self.p_weights.is_none(), "p_weights", fault)?;
+        require(self.experts.is_none(), "experts", fault)?;
+        require(self.own.is_none(), "own", fault)
     }
 
     /// Initial counts plus requests.
     pub(super) fn counts(&self) -> Vec<u64> {
-        let initial = self.initial_counts.iter().flatten().chain(std::iter::repeat(&0));
-        self.request_counts
-            .iter()
-            .zip(initial)
-            .map(|(requests, initial)| requests + initial)
-            .collect()
+        let mut counts = self.request_counts.clone();
+        if let Some(initial_counts) = &self.initial_counts {
+            for (count, initial) in counts.iter_mut().zip(initial_counts) {
+                *count += initial;
+            }
+        }
+        counts
     }
 
     pub(super) fn set_own(&mut self, own: &impl Serialize) {
@@ -196,7 +242,7 @@ impl State {
         own.ok_or_else(|| invalid("own", "does not fit this policy"))
     }
 
-    /// The tree with these saved `depths`.
+    /// The tree with these `depths`, which come from `own` and are validated here.
     pub(super) fn tree_of(&self, depths: Vec<u32>) -> Result<Tree> {
         let tree =
             Tree::checked(depths).filter(|tree| tree.depths().len() == self.request_counts.len());
@@ -204,11 +250,18 @@ impl State {
     }
 }
 
+fn check_counts(counts: &[u64], n: usize, field: &str) -> Result<()> {
+    require(counts.len() == n, field, "must have one entry per key")?;
+    check_total(sum(counts)).map_err(|error| error.at(format!("/{field}")))
+}
+
+/// Refuses the snapshot unless a condition `holds`.
 pub(super) fn require(holds: bool, field: &str, fault: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(invalid(field, fault)) }
 }
 
-fn invalid(field: &str, fault: &str) -> Error {
+/// The error for a snapshot whose `field` has this `fault`, a phrase such as "is missing".
+pub(super) fn invalid(field: &str, fault: &str) -> Error {
     let detail = format!("`{field}` {fault}; import a snapshot as it was exported");
     Error::new(Cause::InvalidSnapshot, detail).at(format!("/{field}"))
 }

@@ -1,89 +1,148 @@
-//! Which member `auto` follows.
+//! Serves requests with any list of members, and shows the tree of the one that is followed.
 
-use serde::{Deserialize, Serialize};
+use super::members::Members;
+use super::scoreboard::{Rules, SavedScoreboard, Scoreboard};
+use crate::error::Result;
+use crate::keys::Rank;
+use crate::limits::Bounds;
+use crate::policy::cost::Alpha;
+use crate::policy::cost_aware::ROUND;
+use crate::policy::log::Log;
+use crate::tree::Tree;
 
-use super::splays::SPLAYS;
-use crate::policy::Alpha;
-use crate::policy::cost::Price;
-
-/// The members, in this order: `cost_aware`, the paper's rule, and those that splay.
-pub(super) const MEMBERS: usize = 2 + SPLAYS;
-pub(super) const PAPER: usize = 1;
-
-/// What one member did with one request: it served, and then perhaps changed its tree.
-#[derive(Clone, Copy)]
-pub(super) struct Step {
-    pub depth: u32,
-    pub changed: bool,
+/// `N` members, and the scoreboard that picks one of them.
+#[derive(Clone, Debug)]
+pub(in crate::policy) struct Race<M, const N: usize> {
+    pub members: M,
+    rules: Rules<N>,
+    scoreboard: Scoreboard<N>,
+    /// During a transaction, the scoreboard as it was at the start.
+    scoreboard_before: Option<Scoreboard<N>>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Race {
-    pub following: usize,
-    /// For each member, what following it would have saved, never below 0.
-    leads: [u64; MEMBERS],
-    /// The access cost and the changes of `auto`, and of the paper's rule.
-    own: [u64; 2],
-    paper: [u64; 2],
-    /// The guard has tripped: it follows the paper's rule for good.
-    pub is_guarded: bool,
+/// How far [`Race::serve_until_guard`] got.
+enum Progress {
+    ServedAll,
+    /// The request with this index trips the guard. Only the requests before it are in the log,
+    /// but the members may have served later ones too.
+    GuardTripsAt(usize),
 }
 
-impl Race {
-    /// Takes in one request, and returns what `auto` did with it.
-    #[inline(always)]
-    pub fn step(&mut self, steps: [Step; MEMBERS], price: Price) -> Step {
-        let paid = steps.map(|step| u64::from(step.depth) + u64::from(step.changed) * price.0);
-        let (mut own, followed) = (steps[self.following], paid[self.following]);
-        for (lead, paid) in self.leads.iter_mut().zip(paid) {
-            *lead = (*lead + followed).saturating_sub(paid);
-        }
-        // `cost_aware` changes least, so a mistaken move to it costs less than one to another.
-        let (home, away) = (price.lead() - price.0, price.lead().max(5 * price.0));
-        if self.leads[1..].iter().fold(self.leads[0] > home, |any, &lead| any | (lead > away)) {
-            own.changed |= self.follow_leader(steps);
-        }
-        for (sums, step) in [(&mut self.own, own), (&mut self.paper, steps[PAPER])] {
-            *sums = [sums[0] + u64::from(step.depth), sums[1] + u64::from(step.changed)];
-        }
-        own
+impl<M: Members<N>, const N: usize> Race<M, N> {
+    /// A new race between `members`, whose trees have `n` keys.
+    pub fn new(members: M, alpha: Alpha, n: usize) -> Self {
+        let rules = Rules::new(M::LIST, M::FALLBACK, alpha, n);
+        Self { members, rules, scoreboard: Scoreboard::new(), scoreboard_before: None }
     }
 
-    /// Moves to the member with the largest lead. Two trees are too large to compare each time, so
-    /// it waits for a request whose depth shows that the move changes the tree.
-    #[cold]
-    fn follow_leader(&mut self, steps: [Step; MEMBERS]) -> bool {
-        let leader = (0..MEMBERS).rev().max_by_key(|&member| self.leads[member]).unwrap_or(0);
-        // A member that splays has the key at its root after a change.
-        let depth = match steps[leader] {
-            Step { depth, changed: false } => Some(depth),
-            _ => (leader > PAPER).then_some(1),
-        };
-        let moves =
-            !self.is_guarded && depth.is_some_and(|depth| depth != steps[self.following].depth);
-        if moves {
-            self.following = leader;
-        }
-        if moves || self.is_guarded {
-            self.leads = [0; MEMBERS];
-        }
-        moves
+    /// Restores from `saved`, which is untrusted.
+    pub fn resume(members: M, alpha: Alpha, n: usize, saved: SavedScoreboard) -> Result<Self> {
+        Ok(Self { scoreboard: Scoreboard::resume(saved)?, ..Self::new(members, alpha, n) })
     }
 
-    /// Whether `auto` has paid more than twice what the paper's rule has, and an allowance that
-    /// covers the first changes and one deep search.
-    #[inline(always)]
-    pub fn trips_guard(&self, alpha: Alpha, n: usize) -> bool {
-        let cost = |[access, changes]: [u64; 2]| {
-            access as i64 as f64 + alpha.get() * changes as i64 as f64
-        };
-        let allowance = 16.0 * alpha.get() + (1024 + 2 * n) as f64;
-        !self.is_guarded && cost(self.own) > 2.0 * cost(self.paper) + allowance
+    /// The scoreboard alone. The caller saves the members.
+    pub fn save(&self) -> SavedScoreboard {
+        self.scoreboard.save()
     }
 
-    pub fn is_valid(&self) -> bool {
-        let mut sums = self.leads.iter().chain(&self.own).chain(&self.paper);
-        self.following < MEMBERS && sums.all(|&sum| sum < 1 << 62)
+    /// This race, continued with `members` that now have `n` keys.
+    #[cfg(feature = "server")]
+    pub fn with_members(&self, members: M, n: usize) -> Self {
+        Self { scoreboard: self.scoreboard, ..Self::new(members, self.rules.alpha(), n) }
+    }
+
+    /// The index of the followed member.
+    pub fn following(&self) -> usize {
+        self.scoreboard.following()
+    }
+
+    /// The visible tree.
+    pub fn tree(&self) -> Tree {
+        self.members.tree(self.following())
+    }
+
+    /// Serves `requests`, and appends what happened to `log`. Call it at most once in a transaction.
+    ///
+    /// The members run ahead of the scoring, on the assumption that the guard will not trip. If it
+    /// does, the trees around that request are needed, and the members are already past them. So
+    /// the batch is rolled back and replayed up to that request. This happens at most once in the
+    /// life of a race.
+    pub fn serve(&mut self, requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<()> {
+        // The rollback needs a transaction, even if the caller has not begun one.
+        let owns_transaction = self.scoreboard_before.is_none();
+        if owns_transaction {
+            self.begin();
+        }
+        if let Progress::GuardTripsAt(index) = self.serve_until_guard(requests, log, bounds)? {
+            self.undo(requests);
+            self.begin();
+            // These requests are in `log` already.
+            self.serve_until_guard(&requests[..index], &mut Log::default(), bounds)?;
+            self.serve_and_fall_back(requests[index], log, bounds)?;
+            self.serve_until_guard(&requests[index + 1..], log, bounds)?;
+        }
+        if owns_transaction {
+            self.commit();
+        }
+        Ok(())
+    }
+
+    /// Works in rounds: the members serve a whole round, which is then scored request by request.
+    fn serve_until_guard(
+        &mut self,
+        requests: &[Rank],
+        log: &mut Log,
+        bounds: Bounds,
+    ) -> Result<Progress> {
+        let mut start = 0;
+        while start < requests.len() {
+            // The members' trees are those after the last request of a round. So while the log
+            // wants the tree after each change, a round is a single request.
+            let len = if log.room().trees > 0 { 1 } else { ROUND.min(requests.len() - start) };
+            let round = &requests[start..start + len];
+            for (offset, steps) in self.members.serve(round, bounds)?.enumerate() {
+                let visible = self.scoreboard.score(steps, &self.rules);
+                if self.scoreboard.trips_guard(&self.rules) {
+                    return Ok(Progress::GuardTripsAt(start + offset));
+                }
+                log.depths.push(visible.depth);
+                if visible.changed {
+                    log.changed(round[offset], || self.tree());
+                }
+            }
+            start += len;
+        }
+        Ok(Progress::ServedAll)
+    }
+
+    /// Serves the request that trips the guard, and then switches to the fallback member.
+    fn serve_and_fall_back(&mut self, rank: Rank, log: &mut Log, bounds: Bounds) -> Result<()> {
+        let tree_before = self.tree();
+        for steps in self.members.serve(&[rank], bounds)? {
+            log.depths.push(self.scoreboard.score(steps, &self.rules).depth);
+        }
+        self.scoreboard.fall_back(&self.rules);
+        // This switch cannot wait for a depth that proves a change, so the trees are compared.
+        if self.tree() != tree_before {
+            log.changed(rank, || self.tree());
+        }
+        Ok(())
+    }
+
+    pub fn begin(&mut self) {
+        self.scoreboard_before = Some(self.scoreboard);
+        self.members.begin();
+    }
+
+    pub fn undo(&mut self, requests: &[Rank]) {
+        if let Some(scoreboard) = self.scoreboard_before.take() {
+            self.scoreboard = scoreboard;
+        }
+        self.members.undo(requests);
+    }
+
+    pub fn commit(&mut self) {
+        self.scoreboard_before = None;
+        self.members.commit();
     }
 }

@@ -1,238 +1,408 @@
-//! The experts: when each changes its tree, and which of them is followed.
+//! All the experts together: serving requests, and choosing which expert to follow.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
+use super::expert::{BlockOutcome, Expert};
 use super::forecast::Blocks;
-use super::sparse::{BlockPricer, SparseTree, Top};
-use crate::keys::{Growth, Rank};
-use crate::policy::Log;
-use crate::policy::cost::{MOST_COST, Price};
+#[cfg(feature = "server")]
+use crate::keys::Growth;
+use crate::keys::Rank;
+use crate::policy::cost::Price;
+use crate::policy::log::Log;
+use crate::policy::saved::SavedExperts;
+use crate::policy::sparse::{SparseTree, SparseTreeRef};
 
-/// Where the `cost_aware` policy's experts stand.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Experts {
-    /// The expert that learns from all requests.
-    pub(super) settled: Expert,
-    /// The tree that it may change to.
-    pub(super) candidate: Arc<SparseTree>,
-    /// The time of the next candidate.
-    pub(super) refresh_at: u64,
-    /// The experts that learn from their last block, from the shortest block up.
-    pub(super) scales: Vec<Expert>,
-    /// The place in `scales` of the expert whose tree serves; absent for the settled one.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) following: Option<usize>,
+#[derive(Clone, Debug)]
+pub(super) struct Experts {
+    settled: Expert,
+    /// The tree on offer to the settled expert.
+    candidate: Arc<SparseTree>,
+    /// The time at which the next candidate is due.
+    pub next_candidate_time: u64,
+    /// One for each block length, from the shortest up.
+    #[expect(clippy::struct_field_names, reason = "`blocks` already means runs of requests")]
+    pub block_experts: Vec<Expert>,
+    following: Followed,
 }
 
-/// One expert of the `cost_aware` policy.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Expert {
-    /// Its tree.
-    pub(super) tree: Arc<SparseTree>,
-    /// What newer trees would have saved since it last changed.
-    pub(super) missed: u64,
-    /// What following it would have saved.
-    pub(super) lead: u64,
-    /// What the followed experts have paid since it was last compared with them.
-    #[serde(rename = "rival")]
-    pub(super) followed_cost: u64,
+/// The expert whose tree is visible.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Followed {
+    Settled,
+    /// An index into `block_experts`.
+    Block(usize),
 }
 
-/// What one scale's expert did with the blocks that end among some requests.
-pub(super) struct Verdicts<'a> {
-    pub length: u64,
-    pub offers: &'a Blocks,
-    /// What it paid for each block, and whether it then took that block's tree.
-    pub outcomes: Vec<(u64, bool)>,
-}
-
-/// Requests, and what the experts are offered on the way.
+/// The input of [`Experts::play`]: some requests, and all that was worked out ahead for them.
 pub(super) struct Round<'a> {
     pub n: usize,
     pub price: Price,
-    /// The number of requests before these.
-    pub time: u64,
+    /// The number of requests before this round.
+    pub start: u64,
     pub requests: &'a [Rank],
-    /// Each with the time from which it is the candidate.
-    pub candidates: Vec<(u64, &'a Arc<SparseTree>)>,
-    pub scales: Vec<Verdicts<'a>>,
+    /// The candidates that fall due in this round, in order.
+    pub candidates: Vec<Candidate<'a>>,
+    /// One for each of the first block experts. No block of the others ends in this round.
+    pub block_results: Vec<BlockResults<'a>>,
 }
 
-impl Expert {
-    /// Adds what a newer tree would have saved. True once that passes the price.
-    #[inline(always)]
-    fn weigh(&mut self, cost: u64, proposed: u64, price: Price) -> bool {
-        self.missed = (self.missed + cost).saturating_sub(proposed);
-        let changes = self.missed > price.0;
-        if changes {
-            self.missed = 0;
-        }
-        changes
-    }
-
-    /// Scores its tree on each block, against the one made from that block. No other expert has a
-    /// say in this. Its own `tree` stays as it was.
-    pub fn judge(&mut self, n: usize, offers: &Blocks, price: Price) -> Vec<(u64, bool)> {
-        let (mut pricer, mut taken) = (BlockPricer::default(), Some(self.tree.clone()));
-        let mut outcomes: Vec<(u64, bool)> = Vec::with_capacity(offers.places.len());
-        for (block, &(_, proposed)) in offers.places.iter().enumerate() {
-            if let Some(tree) = taken.take() {
-                pricer.set_tree(tree.top(n));
-            } else if outcomes[block - 1].1 {
-                pricer.set_tree(offers.tree(n, block - 1));
-            }
-            let (ranks, counts) = offers.requests(block);
-            let cost = pricer.cost(ranks, counts);
-            let changes = self.weigh(cost, proposed, price);
-            outcomes.push((cost + u64::from(changes) * price.0, changes));
-        }
-        outcomes
-    }
-
-    /// Sets what it `paid` against what the followed experts paid meanwhile, of which `followed_cost`
-    /// lacks the last part. Returns its lead.
-    #[inline(always)]
-    fn compare(&mut self, last_part: u64, paid: u64) -> u64 {
-        let followed = (std::mem::take(&mut self.followed_cost) + last_part).min(MOST_COST);
-        self.lead = (self.lead + followed).saturating_sub(paid);
-        self.lead
-    }
-
-    fn top(&self, n: usize) -> Top<'_> {
-        self.tree.top(n)
-    }
-
-    fn is_valid(&self, n: usize) -> bool {
-        let costs = [self.missed, self.lead, self.followed_cost];
-        self.tree.is_valid(n) && costs.iter().all(|&cost| cost <= 4 * MOST_COST)
-    }
+pub(super) struct Candidate<'a> {
+    /// The tree was made from this many requests, and is on offer for those that follow.
+    pub time: u64,
+    pub tree: &'a Arc<SparseTree>,
 }
 
-/// A scale's expert during a round.
-struct Standing<'a> {
-    tree: Top<'a>,
-    /// How many of the round's blocks have ended.
-    ended: usize,
-    /// What the followed experts had paid in this round when it was last compared with them.
-    compared_at: u64,
+/// The blocks of one length that end in a round, and what their expert did with each.
+pub(super) struct BlockResults<'a> {
+    pub length: u64,
+    pub blocks: &'a Blocks,
+    pub outcomes: Vec<BlockOutcome>,
 }
 
 impl Experts {
-    pub(super) fn serving(&self) -> &SparseTree {
-        &self.following.map_or(&self.settled, |at| &self.scales[at]).tree
-    }
-
-    pub(super) fn is_valid(&self, n: usize) -> bool {
-        self.following.is_none_or(|at| at < self.scales.len())
-            && self.candidate.is_valid(n)
-            && self.scales.iter().chain([&self.settled]).all(|expert| expert.is_valid(n))
-    }
-
-    /// Experts that share a tree go on sharing it, which the policy's footprint counts on.
-    pub(super) fn grown(&self, growth: &Growth) -> Self {
-        let (mut grown, mut made) = (self.clone(), HashMap::new());
-        let experts = grown.scales.iter_mut().chain([&mut grown.settled]);
-        for tree in experts.map(|expert| &mut expert.tree).chain([&mut grown.candidate]) {
-            let entry = made.entry(Arc::as_ptr(tree));
-            *tree = entry.or_insert_with(|| Arc::new(tree.grown(growth))).clone();
+    /// All experts start with `tree`, and the settled one is followed.
+    pub fn new(tree: Arc<SparseTree>, block_experts: usize, next_candidate_time: u64) -> Self {
+        let expert = Expert::new(Arc::clone(&tree));
+        Self {
+            block_experts: vec![expert.clone(); block_experts],
+            settled: expert,
+            candidate: tree,
+            next_candidate_time,
+            following: Followed::Settled,
         }
+    }
+
+    pub fn followed_tree(&self) -> &SparseTree {
+        match self.following {
+            Followed::Settled => &self.settled.tree,
+            Followed::Block(index) => &self.block_experts[index].tree,
+        }
+    }
+
+    /// Speeds up the two trees in which every request is looked up.
+    pub fn build_tables(&self, n: usize) {
+        self.settled.tree.build_table(n);
+        self.candidate.build_table(n);
+    }
+
+    /// Serves the requests of `round` in order, and lets the experts learn from each.
+    ///
+    /// The order of the steps for one request is part of the stored format, since stores replay
+    /// requests and must get the same results:
+    ///
+    /// 1. Serve the request on the visible tree. Nothing has learnt from it yet.
+    /// 2. Charge the settled expert, let it take the candidate if that pays, and update its lead.
+    /// 3. If a new candidate is due, put it on offer for the requests that follow.
+    /// 4. For each block that ends here, apply its expert's outcome and update that one's lead.
+    /// 5. If a lead that was just updated is large enough, follow the expert with the largest.
+    /// 6. If the followed expert's tree now differs from the visible one, log one change.
+    ///
+    /// For example, with blocks of 4 and 16, the 12th request ends a block of 4 only. The settled
+    /// expert's lead is updated for that request, and the first block expert's for requests 9 to
+    /// 12. The second block expert waits for request 16.
+    ///
+    /// Invariant: between requests, the visible tree is the followed expert's. And for every
+    /// expert, each cost of the policy is counted exactly once: it is in the expert's lead, or was
+    /// deferred to its next update, or (for a block expert) lies between its `policy_cost_counted`
+    /// and `policy_cost`. The end of the round defers that last part, which is why it makes no
+    /// difference where rounds end.
+    pub fn play(&mut self, round: &Round, log: &mut Log) {
+        // The loop borrows the trees from this cheap copy, so that it can change `self`.
+        let initial = self.clone();
+        let mut playback = Playback::new(self, &initial, round);
+        for &rank in round.requests {
+            let policy_cost_before = playback.policy_cost;
+            let settled_depth = playback.serve(rank, log);
+            let settled_lead = playback.update_settled(rank, settled_depth, policy_cost_before);
+            playback.offer_due_candidate();
+            let block_lead = playback.end_blocks();
+            if settled_lead.max(block_lead) > round.price.switching_lead() {
+                playback.experts.follow_leader();
+                playback.may_have_changed = true;
+            }
+            playback.show_followed_tree(rank, log);
+        }
+        playback.finish();
+    }
+
+    /// Follows the expert with the largest lead, and clears all leads. A tie goes to the longer
+    /// block, and the settled expert loses every tie.
+    #[cold]
+    fn follow_leader(&mut self) {
+        self.following = Followed::Settled;
+        let mut largest_lead = std::mem::take(&mut self.settled.lead);
+        for (index, expert) in self.block_experts.iter_mut().enumerate() {
+            let lead = std::mem::take(&mut expert.lead);
+            if lead >= largest_lead {
+                largest_lead = lead;
+                self.following = Followed::Block(index);
+            }
+        }
+    }
+
+    /// A copy with added keys, and with this many `block_experts`. Any new ones start as copies of
+    /// the one with the longest block so far.
+    #[cfg(feature = "server")]
+    pub fn grown(&self, growth: &Growth, block_experts: usize) -> Self {
+        // Experts that share a tree go on sharing it, which the policy's footprint relies on.
+        let mut grown_trees = std::collections::HashMap::new();
+        let mut grow = |tree: &mut Arc<SparseTree>| {
+            let entry = grown_trees.entry(Arc::as_ptr(tree));
+            *tree = Arc::clone(entry.or_insert_with(|| Arc::new(tree.grown(growth))));
+        };
+        let mut grown = self.clone();
+        grow(&mut grown.candidate);
+        grow(&mut grown.settled.tree);
+        for expert in &mut grown.block_experts {
+            grow(&mut expert.tree);
+        }
+        let longest = grown.block_experts[self.block_experts.len() - 1].clone();
+        grown.block_experts.resize(block_experts, longest);
         grown
     }
 
-    /// Serves each request on the followed expert's tree, and then lets the experts learn from it.
-    pub(super) fn play(&mut self, round: &Round, log: &mut Log) {
-        let (&Round { n, price, mut time, .. }, first) = (round, self.clone());
-        let (mut candidate, mut settled) = (&first.candidate, &first.settled.tree);
-        let (mut proposal, mut own) = (candidate.top(n), settled.top(n));
-        let mut candidates = round.candidates.iter().peekable();
-        let stand = |expert| Standing { tree: Expert::top(expert, n), ended: 0, compared_at: 0 };
-        let mut scales: Vec<_> = first.scales.iter().map(stand).collect();
-        let (mut serving, mut paid) = (first.serving().top(n), 0);
-        let within_block = round.scales.first().map_or(u64::MAX, |scale| scale.length - 1);
-
-        for &rank in round.requests {
-            let (before, mut cost) = (paid, u64::from(own.depth(rank)));
-            let depth = if self.following.is_none() { cost as u32 } else { serving.depth(rank) };
-            log.depths.push(depth);
-            (time, paid) = (time + 1, paid + u64::from(depth));
-
-            let mut may_change = self.settled.weigh(cost, proposal.depth(rank).into(), price);
-            if may_change {
-                (settled, own, cost) = (candidate, proposal, cost + price.0);
-                paid += if self.following.is_none() { price.0 } else { 0 };
-            }
-            let mut longest_lead = self.settled.compare(paid - before, cost);
-            if let Some(&(_, next)) = candidates.next_if(|next| next.0 == time) {
-                (candidate, proposal) = (next, next.top(n));
-            }
-            if time & within_block == 0 {
-                let ended =
-                    round.scales.iter().take_while(|scale| time & (scale.length - 1) == 0).count();
-                if let Some(at) = self.following.filter(|&at| at < ended)
-                    && round.scales[at].outcomes[scales[at].ended].1
-                {
-                    (paid, may_change) = (paid + price.0, true);
-                    self.settled.followed_cost += price.0;
-                }
-                for ((scale, verdicts), expert) in
-                    scales[..ended].iter_mut().zip(&round.scales).zip(&mut self.scales)
-                {
-                    let (cost, changes) = verdicts.outcomes[scale.ended];
-                    if changes {
-                        scale.tree = verdicts.offers.tree(n, scale.ended);
-                    }
-                    longest_lead = longest_lead.max(expert.compare(paid - scale.compared_at, cost));
-                    (scale.ended, scale.compared_at) = (scale.ended + 1, paid);
-                }
-            }
-            if longest_lead > price.lead() {
-                self.follow_leader();
-                may_change = true;
-            }
-            if may_change {
-                let next = self.following.map_or(own, |at| scales[at].tree);
-                if serving.differs(&next) {
-                    log.changed(rank, || next.tree());
-                }
-                serving = next;
-            }
-        }
-
-        (self.candidate, self.settled.tree) = (candidate.clone(), settled.clone());
-        for (expert, Standing { tree, compared_at, .. }) in self.scales.iter_mut().zip(scales) {
-            expert.followed_cost = (expert.followed_cost + paid - compared_at).min(MOST_COST);
-            if !std::ptr::eq(tree.depths, expert.top(n).depths) {
-                expert.tree = Arc::new(SparseTree::new(tree.ranks.into(), tree.depths.into()));
-            }
-        }
+    /// Whether experts from a snapshot fit `n` keys and this many `block_experts`.
+    pub fn is_valid(&self, n: usize, block_experts: usize) -> bool {
+        let follows_an_expert = match self.following {
+            Followed::Settled => true,
+            Followed::Block(index) => index < block_experts,
+        };
+        follows_an_expert
+            && self.block_experts.len() == block_experts
+            && self.candidate.is_valid(n)
+            && self.settled.is_valid(n)
+            && self.block_experts.iter().all(|expert| expert.is_valid(n))
     }
 
-    /// Moves to the expert with the largest lead; of several, the one with the longest block.
-    #[cold]
-    fn follow_leader(&mut self) {
-        let all = std::iter::once(&mut self.settled).chain(&mut self.scales);
-        let leads = all.map(|expert| std::mem::take(&mut expert.lead)).enumerate();
-        self.following = leads.max_by_key(|&(_, lead)| lead).and_then(|(at, _)| at.checked_sub(1));
+    pub fn save(&self) -> SavedExperts {
+        SavedExperts {
+            settled: self.settled.save(),
+            candidate: Arc::clone(&self.candidate),
+            refresh_at: self.next_candidate_time,
+            scales: self.block_experts.iter().map(Expert::save).collect(),
+            following: match self.following {
+                Followed::Settled => None,
+                Followed::Block(index) => Some(index),
+            },
+        }
     }
 }
 
-#[cfg(test)]
+impl From<SavedExperts> for Experts {
+    fn from(saved: SavedExperts) -> Self {
+        Self {
+            settled: saved.settled.into(),
+            candidate: saved.candidate,
+            next_candidate_time: saved.refresh_at,
+            block_experts: saved.scales.into_iter().map(Expert::from).collect(),
+            following: saved.following.map_or(Followed::Settled, Followed::Block),
+        }
+    }
+}
+
+/// The state of [`Experts::play`] during a round.
+///
+/// A tree can change every few requests, so trees are only borrowed here, and the trees inside
+/// `experts` are out of date until [`Self::finish`]. The running sums and `following` are updated
+/// in `experts` directly.
+struct Playback<'a> {
+    experts: &'a mut Experts,
+    round: &'a Round<'a>,
+    /// The number of requests served, those before the round included.
+    time: u64,
+    /// What the followed experts have paid in this round: depths, and α for each of their own
+    /// changes. Switches are left out, since the threshold for a lead allows for them.
+    policy_cost: u64,
+    settled: BorrowedTree<'a>,
+    candidate: BorrowedTree<'a>,
+    /// The candidates that are not due yet.
+    later_candidates: &'a [Candidate<'a>],
+    /// One for each block expert.
+    block_progress: Vec<BlockProgress<'a>>,
+    /// Some block ends exactly when `time` has none of these bits.
+    shortest_block_mask: u64,
+    visible: SparseTreeRef<'a>,
+    /// Set by a step that may have made `visible` out of date.
+    may_have_changed: bool,
+}
+
+/// A tree with its view, which is made once and not for each request.
+#[derive(Clone, Copy)]
+struct BorrowedTree<'a> {
+    tree: &'a Arc<SparseTree>,
+    view: SparseTreeRef<'a>,
+}
+
+impl<'a> BorrowedTree<'a> {
+    fn new(tree: &'a Arc<SparseTree>, n: usize) -> Self {
+        Self { tree, view: tree.view(n) }
+    }
+}
+
+/// How far a block expert has got in a round.
+struct BlockProgress<'a> {
+    tree: SparseTreeRef<'a>,
+    /// Whether `tree` is one that it took in this round.
+    has_new_tree: bool,
+    /// The index of its next block among those of the round.
+    next_block: usize,
+    /// What `Playback::policy_cost` was when its lead was last updated.
+    policy_cost_counted: u64,
+}
+
+impl<'a> Playback<'a> {
+    #[inline(always)]
+    fn new(experts: &'a mut Experts, initial: &'a Experts, round: &'a Round<'a>) -> Self {
+        let progress = |expert: &'a Expert| BlockProgress {
+            tree: expert.tree.view(round.n),
+            has_new_tree: false,
+            next_block: 0,
+            policy_cost_counted: 0,
+        };
+        // Lengths are powers of 2. If no block ends in the round, no positive time fits the mask.
+        let shortest = round.block_results.first();
+        Self {
+            experts,
+            round,
+            time: round.start,
+            policy_cost: 0,
+            settled: BorrowedTree::new(&initial.settled.tree, round.n),
+            candidate: BorrowedTree::new(&initial.candidate, round.n),
+            later_candidates: &round.candidates,
+            block_progress: initial.block_experts.iter().map(progress).collect(),
+            shortest_block_mask: shortest.map_or(u64::MAX, |results| results.length - 1),
+            visible: initial.followed_tree().view(round.n),
+            may_have_changed: false,
+        }
+    }
+
+    /// Step 1. Returns the key's depth in the settled expert's tree, which step 2 needs, and which
+    /// usually is the visible depth too.
+    #[inline(always)]
+    fn serve(&mut self, rank: Rank, log: &mut Log) -> u32 {
+        let settled_depth = self.settled.view.depth(rank);
+        let depth = match self.experts.following {
+            Followed::Settled => settled_depth,
+            Followed::Block(_) => self.visible.depth(rank),
+        };
+        log.depths.push(depth);
+        self.time += 1;
+        self.policy_cost += u64::from(depth);
+        settled_depth
+    }
+
+    /// Step 2. Returns the settled expert's lead.
+    #[inline(always)]
+    fn update_settled(&mut self, rank: Rank, depth: u32, policy_cost_before: u64) -> u64 {
+        let price = self.round.price;
+        let mut own_cost = u64::from(depth);
+        let candidate_cost = u64::from(self.candidate.view.depth(rank));
+        if self.experts.settled.takes_offer(own_cost, candidate_cost, price) {
+            self.settled = self.candidate;
+            own_cost += price.get();
+            if self.experts.following == Followed::Settled {
+                self.policy_cost += price.get();
+                self.may_have_changed = true;
+            }
+        }
+        self.experts.settled.update_lead(self.policy_cost - policy_cost_before, own_cost)
+    }
+
+    /// Step 3.
+    #[inline(always)]
+    fn offer_due_candidate(&mut self) {
+        if let [next, later @ ..] = self.later_candidates
+            && next.time == self.time
+        {
+            self.candidate = BorrowedTree::new(next.tree, self.round.n);
+            self.later_candidates = later;
+        }
+    }
+
+    /// Step 4. Returns the largest lead of the experts whose block ends here, or 0 if none does.
+    #[inline(always)]
+    fn end_blocks(&mut self) -> u64 {
+        if self.time & self.shortest_block_mask != 0 {
+            return 0;
+        }
+        let Round { n, price, block_results, .. } = self.round;
+        // Block lengths nest, so the blocks that end here belong to the first few experts.
+        let time = self.time;
+        let ends_here = |results: &&BlockResults| time & (results.length - 1) == 0;
+        let ending = block_results.iter().take_while(ends_here).count();
+
+        // A change by the followed expert is charged first, so that every lead below counts it.
+        if let Followed::Block(index) = self.experts.following
+            && index < ending
+            && block_results[index].outcomes[self.block_progress[index].next_block].took_tree
+        {
+            self.policy_cost += price.get();
+            self.may_have_changed = true;
+            // The settled expert's lead is already updated for this request.
+            self.experts.settled.defer_policy_cost(price.get());
+        }
+
+        let mut largest_lead = 0;
+        for (index, results) in block_results[..ending].iter().enumerate() {
+            let progress = &mut self.block_progress[index];
+            let outcome = results.outcomes[progress.next_block];
+            if outcome.took_tree {
+                progress.tree = results.blocks.tree(*n, progress.next_block);
+                progress.has_new_tree = true;
+            }
+            let policy_cost = self.policy_cost - progress.policy_cost_counted;
+            let lead = self.experts.block_experts[index].update_lead(policy_cost, outcome.cost);
+            largest_lead = largest_lead.max(lead);
+            progress.next_block += 1;
+            progress.policy_cost_counted = self.policy_cost;
+        }
+        largest_lead
+    }
+
+    /// Step 6. A new tree or a switch can leave the visible tree as it was, and is then free.
+    #[inline(always)]
+    fn show_followed_tree(&mut self, rank: Rank, log: &mut Log) {
+        if !std::mem::take(&mut self.may_have_changed) {
+            return;
+        }
+        let followed = match self.experts.following {
+            Followed::Settled => self.settled.view,
+            Followed::Block(index) => self.block_progress[index].tree,
+        };
+        if self.visible.differs(followed) {
+            log.changed(rank, || followed.tree());
+        }
+        self.visible = followed;
+    }
+
+    /// Stores the borrowed trees and the uncounted costs in `experts`.
+    #[inline(always)]
+    fn finish(self) {
+        self.experts.candidate = Arc::clone(self.candidate.tree);
+        self.experts.settled.tree = Arc::clone(self.settled.tree);
+        for (expert, progress) in self.experts.block_experts.iter_mut().zip(self.block_progress) {
+            expert.defer_policy_cost(self.policy_cost - progress.policy_cost_counted);
+            if progress.has_new_tree {
+                expert.tree = Arc::new(progress.tree.to_sparse_tree());
+            }
+        }
+    }
+}
+
+#[cfg(all(test, feature = "server"))]
 mod tests {
     use super::*;
 
     #[test]
-    fn a_shared_tree_is_grown_once() {
-        let [shared, own] = [0, 1].map(|root| Arc::new(SparseTree::new(vec![root], vec![1])));
-        let expert = |tree: &Arc<_>| Expert { tree: Arc::clone(tree), ..Expert::default() };
-        let (scales, settled) = (vec![expert(&shared), expert(&own)], expert(&shared));
-        let experts = Experts { settled, candidate: shared, scales, ..Experts::default() };
-        let grown = experts.grown(&Growth::new(3, vec![0]));
-        assert_eq!(Arc::strong_count(&grown.candidate), 3);
-        assert_eq!([0, 1].map(|at| grown.scales[at].top(3).ranks[0]), [1, 2]);
+    fn experts_that_share_a_tree_still_share_it_after_keys_are_added() {
+        let with_root = |root| Arc::new(SparseTree::new(vec![root], vec![1]));
+        let mut experts = Experts::new(with_root(0), 2, 16);
+        experts.block_experts[1].tree = with_root(1);
+
+        let grown = experts.grown(&Growth::new(3, vec![0]), 2);
+        assert!(Arc::ptr_eq(&grown.candidate, &grown.settled.tree));
+        assert!(Arc::ptr_eq(&grown.candidate, &grown.block_experts[0].tree));
+        assert_eq!(grown.block_experts[0].tree.view(3).ranks, [1]);
+        assert_eq!(grown.block_experts[1].tree.view(3).ranks, [2]);
     }
 }

@@ -1,172 +1,227 @@
-//! The trees that experts are offered. They follow from the requests alone, whatever α is, so they
-//! are built ahead on any core, and once for all the values of a sweep.
+//! The trees on offer to the experts. Each is near-optimal for the counts of a sample of requests,
+//! with some weight held back for the keys that the sample lacks.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::sparse::{SparseTree, Top};
 use crate::error::Result;
 use crate::keys::Rank;
 use crate::limits::Deadline;
+use crate::policy::sparse::{SparseTree, SparseTreeRef};
 use crate::tree::near_optimal::NearOptimal;
 
-/// The weights of a line come to about this.
-const LINE_TOTAL: f64 = (1u64 << 44) as f64;
+/// The builder takes integer weights, which are scaled to about this total. That is precise, and
+/// leaves its sums of costs room in 64 bits.
+const TOTAL_WEIGHT: f64 = (1u64 << 44) as f64;
 
-/// Keys in a view of the near-optimal builder. A block's tree is made often and from a small
-/// sample, so a coarse view will do.
-const SETTLED_VIEW: usize = 24;
+/// How many keys of a range the near-optimal builder looks at. More give a better tree, in more
+/// time. A block's tree is made often and from a small sample, so a coarse one will do.
+const CANDIDATE_VIEW: usize = 24;
 const BLOCK_VIEW: usize = 5;
 
-/// Blocks between two looks at the clock.
+/// Blocks between two checks of the deadline.
 const BLOCKS_PER_CHECK: usize = 64;
 
-/// Fills in the `depths` of a tree over `n` keys for the next requests, after a sample in which
-/// these `ranks` had these positive `counts`.
+/// Builds a sparse tree over `n` keys from a sample in which the ascending `ranks` had these
+/// positive `counts`, and writes the depth of each of those ranks to `depths`.
 ///
-/// Absolute discounting: each seen key gives up part of a count, the more so the more keys were
-/// seen only once, and all keys share what was given up.
+/// The weights come from absolute discounting (Ney, Essen and Kneser): each key of the sample gives
+/// up the same fraction of one count, and what was given up is spread evenly over all n keys. The
+/// more keys were seen only once, the likelier unseen ones are, and the larger the discount is.
+///
+/// With n = 10 and the counts 1 and 3, the discount is 2/3. Every key gets 2 · (2/3) / 10 = 2/15
+/// back, so the two weigh 7/15 and 37/15, and the eight others 2/15 each.
+///
+/// The order of the floating-point operations decides results, and so is part of the format.
 #[inline(always)]
-fn predict<const VIEW: usize>(
+fn build_discounted<const VIEW: usize>(
     builder: &mut NearOptimal<VIEW>,
-    (n, ranks): (usize, &[Rank]),
+    n: usize,
+    ranks: &[Rank],
     counts: impl Iterator<Item = f64> + Clone,
     depths: &mut [u32],
     deadline: Deadline,
 ) -> Result<()> {
-    let add = |(once, twice, total), count: f64| {
-        (
-            once + u32::from(count < 2.0),
-            twice + u32::from((2.0..3.0).contains(&count)),
-            total + count,
-        )
-    };
-    let (once, twice, total) = counts.clone().fold((0, 0, 0.0), add);
-    let discount = (f64::from(once) + 1.0) / (f64::from(once) + 2.0 * f64::from(twice) + 2.0);
-    let (share, scale) = (discount * ranks.len() as f64 / n as f64, LINE_TOTAL / total);
-    let gap = |keys: Rank| (f64::from(keys) * share * scale) as i64 as u64;
-    let mut start = 0;
-    let keys = ranks.iter().zip(counts).map(|(&rank, count)| {
-        let weight = (count - discount + share) * scale;
-        (gap(rank - std::mem::replace(&mut start, rank + 1)), weight as i64 as u64 + 1)
+    let mut seen_once = 0;
+    let mut seen_twice = 0;
+    let mut total = 0.0;
+    for count in counts.clone() {
+        seen_once += u32::from(count < 2.0);
+        seen_twice += u32::from((2.0..3.0).contains(&count));
+        total += count;
+    }
+    let discount =
+        (f64::from(seen_once) + 1.0) / (f64::from(seen_once) + 2.0 * f64::from(seen_twice) + 2.0);
+    let base_weight = discount * ranks.len() as f64 / n as f64;
+    let scale = TOTAL_WEIGHT / total;
+
+    // A float converts faster to an `i64` than to a `u64`.
+    let gap_weight = |keys: Rank| (f64::from(keys) * base_weight * scale) as i64 as u64;
+    let mut gap_start = 0;
+    let gaps_and_keys = ranks.iter().zip(counts).map(|(&rank, count)| {
+        let gap = gap_weight(rank - gap_start);
+        gap_start = rank + 1;
+        // The 1 keeps a key's weight positive after rounding.
+        let key = ((count - discount + base_weight) * scale) as i64 as u64 + 1;
+        (gap, key)
     });
-    builder.build(keys, gap(n as Rank - ranks.last().map_or(0, |last| last + 1)), depths, deadline)
+    let last_gap_start = ranks.last().map_or(0, |last| last + 1);
+    builder.build(gaps_and_keys, gap_weight(n as Rank - last_gap_start), depths, deadline)
 }
 
-/// The keys that have a count so far, and their counts.
-pub(super) struct Sample(Vec<Rank>, Vec<f64>);
+/// The keys that have a positive count, in order, and their counts.
+pub(super) struct Sample {
+    ranks: Vec<Rank>,
+    counts: Vec<f64>,
+}
 
 impl Sample {
     pub fn of(counts: &[u64]) -> Self {
-        let seen = (0..).zip(counts).filter(|&(_, &count)| count > 0);
-        let (ranks, counts) = seen.map(|(rank, &count)| (rank, count as f64)).unzip();
-        Self(ranks, counts)
+        let positive = (0..).zip(counts).filter(|&(_, &count)| count > 0);
+        let (ranks, counts) = positive.map(|(rank, &count)| (rank, count as f64)).unzip();
+        Self { ranks, counts }
     }
 
-    /// A candidate for the settled expert.
+    /// A candidate for the settled expert. An empty sample gives the balanced tree.
     pub fn tree(&self, n: usize, deadline: Deadline) -> Result<Arc<SparseTree>> {
-        let (Self(ranks, counts), mut depths) = (self, vec![0; self.0.len()]);
-        let builder = &mut NearOptimal::<SETTLED_VIEW>::new();
-        predict(builder, (n, ranks), counts.iter().copied(), &mut depths, deadline)?;
-        Ok(Arc::new(SparseTree::new(ranks.clone(), depths)))
+        let mut builder = NearOptimal::<CANDIDATE_VIEW>::new();
+        let mut depths = vec![0; self.ranks.len()];
+        let counts = self.counts.iter().copied();
+        build_discounted(&mut builder, n, &self.ranks, counts, &mut depths, deadline)?;
+        Ok(Arc::new(SparseTree::new(self.ranks.clone(), depths)))
     }
 }
 
-/// Blocks of one length that follow each other, with the tree made from each. Their lists lie end to
-/// end, since most blocks are tiny.
+/// Consecutive blocks of one length, each with the tree made from it.
+///
+/// A block is held as its distinct keys in order, their counts, and their depths in its tree. Most
+/// blocks are tiny, so their lists lie end to end in three vectors, to save allocations.
 #[derive(Debug, Default)]
 pub(super) struct Blocks {
     ranks: Vec<Rank>,
     counts: Vec<u32>,
     depths: Vec<u32>,
-    /// Each block's place in those lists, and what its tree is expected to pay for a like block.
-    pub places: Vec<(Range<usize>, u64)>,
+    entries: Vec<BlockEntry>,
+}
+
+#[derive(Debug)]
+struct BlockEntry {
+    /// The block's part of the three vectors.
+    range: Range<usize>,
+    expected_cost: u64,
 }
 
 impl Blocks {
+    /// `blocks` yields the requests of each block.
     pub fn new<'a>(
         n: usize,
         blocks: impl Iterator<Item = &'a [Rank]>,
         deadline: Deadline,
     ) -> Result<Self> {
-        let (mut all, mut builder) = (Self::default(), NearOptimal::<BLOCK_VIEW>::new());
-        let (mut sorted, mut spare) = (Vec::new(), Vec::new());
-        for (at, requests) in blocks.enumerate() {
-            if at.is_multiple_of(BLOCKS_PER_CHECK) {
+        let mut all = Self::default();
+        let mut builder = NearOptimal::<BLOCK_VIEW>::new();
+        let mut sorted = Vec::new();
+        let mut buffer = Vec::new();
+        for (index, requests) in blocks.enumerate() {
+            if index.is_multiple_of(BLOCKS_PER_CHECK) {
                 deadline.check()?;
             }
             requests.clone_into(&mut sorted);
-            sort(&mut sorted, &mut spare, n);
-            let place = all.count(&sorted);
-            all.depths.resize(place.end, 0);
-            let (ranks, counts) = (&all.ranks[place.clone()], &all.counts[place.clone()]);
-            let depths = &mut all.depths[place.clone()];
-            predict(
-                &mut builder,
-                (n, ranks),
-                counts.iter().map(|&count| count.into()),
-                depths,
-                deadline,
-            )?;
-            let costs = counts
-                .iter()
-                .zip(depths)
-                .map(|(&count, depth)| u64::from(count) * u64::from(*depth));
-            // A tree flatters the sample that it was made from, by about a level for each key.
-            all.places.push((place, costs.sum::<u64>() + ranks.len() as u64));
+            sort_ranks(&mut sorted, &mut buffer, n);
+            let range = all.push_counts(&sorted);
+            all.depths.resize(range.end, 0);
+
+            let ranks = &all.ranks[range.clone()];
+            let counts = &all.counts[range.clone()];
+            let depths = &mut all.depths[range.clone()];
+            let weights = counts.iter().map(|&count| f64::from(count));
+            build_discounted(&mut builder, n, ranks, weights, depths, deadline)?;
+
+            // A tree overfits the sample that it was made from, by about one level for each key.
+            let mut expected_cost = ranks.len() as u64;
+            for (&count, &depth) in counts.iter().zip(&*depths) {
+                expected_cost += u64::from(count) * u64::from(depth);
+            }
+            all.entries.push(BlockEntry { range, expected_cost });
         }
         Ok(all)
     }
 
-    /// Adds the distinct keys of `sorted` with their counts, and returns their place.
-    fn count(&mut self, sorted: &[Rank]) -> Range<usize> {
+    /// Appends the distinct keys of `sorted` and their counts, and returns their range. This is
+    /// run-length encoding without branches: each request rewrites the entry of its run.
+    fn push_counts(&mut self, sorted: &[Rank]) -> Range<usize> {
         let start = self.ranks.len();
         self.ranks.resize(start + sorted.len(), 0);
         self.counts.resize(start + sorted.len(), 0);
-        let (mut end, mut last, mut count) = (start, Rank::MAX, 0);
+        let mut end = start;
+        let mut previous = Rank::MAX;
+        let mut count = 0;
         for &rank in sorted {
-            (end, count) = (end + usize::from(rank != last), count * u32::from(rank == last) + 1);
-            (self.ranks[end - 1], self.counts[end - 1], last) = (rank, count, rank);
+            let repeats = rank == previous;
+            end += usize::from(!repeats);
+            count = count * u32::from(repeats) + 1;
+            self.ranks[end - 1] = rank;
+            self.counts[end - 1] = count;
+            previous = rank;
         }
         self.ranks.truncate(end);
         self.counts.truncate(end);
         start..end
     }
 
-    pub fn requests(&self, block: usize) -> (&[Rank], &[u32]) {
-        let place = &self.places[block].0;
-        (&self.ranks[place.clone()], &self.counts[place.clone()])
+    /// The number of blocks.
+    pub fn len(&self) -> usize {
+        self.entries.len()
     }
 
-    pub fn tree(&self, n: usize, block: usize) -> Top<'_> {
-        let place = &self.places[block].0;
-        Top {
-            n,
-            ranks: &self.ranks[place.clone()],
-            depths: &self.depths[place.clone()],
-            table: &[],
-        }
+    /// The distinct keys of a block, in order.
+    pub fn ranks(&self, block: usize) -> &[Rank] {
+        &self.ranks[self.entries[block].range.clone()]
+    }
+
+    /// How often each of those keys was requested.
+    pub fn counts(&self, block: usize) -> &[u32] {
+        &self.counts[self.entries[block].range.clone()]
+    }
+
+    /// What a block's tree can be expected to pay for another block like it.
+    pub fn expected_cost(&self, block: usize) -> u64 {
+        self.entries[block].expected_cost
+    }
+
+    /// The tree made from a block.
+    pub fn tree(&self, n: usize, block: usize) -> SparseTreeRef<'_> {
+        let depths = &self.depths[self.entries[block].range.clone()];
+        SparseTreeRef::new(n, self.ranks(block), depths)
     }
 }
 
-/// Sorts ranks below `n`: many of them digit by digit, which is several times faster.
-fn sort(ranks: &mut Vec<Rank>, spare: &mut Vec<Rank>, n: usize) {
-    const DIGIT: u32 = 8;
-    if ranks.len() < 1 << DIGIT {
-        return ranks.sort_unstable();
+/// Sorts ranks below `n`. A long list gets an LSD radix sort, which is several times faster.
+fn sort_ranks(ranks: &mut Vec<Rank>, buffer: &mut Vec<Rank>, n: usize) {
+    const DIGIT_BITS: usize = 8;
+    const BUCKETS: usize = 1 << DIGIT_BITS;
+    if ranks.len() < BUCKETS {
+        ranks.sort_unstable();
+        return;
     }
-    spare.resize(ranks.len(), 0);
-    for shift in (0..=n.ilog2()).step_by(DIGIT as usize) {
-        let (digit, mut starts) =
-            (|rank: Rank| usize::from((rank >> shift) as u8), [0; 1 << DIGIT]);
+    buffer.resize(ranks.len(), 0);
+    for shift in (0..=n.ilog2()).step_by(DIGIT_BITS) {
+        let bucket = |rank: Rank| (rank >> shift) as usize % BUCKETS;
+        // Each bucket's size is counted, and then replaced with the index of its next free place.
+        let mut next_free = [0; BUCKETS];
         for &rank in &*ranks {
-            starts[digit(rank)] += 1;
+            next_free[bucket(rank)] += 1;
         }
-        starts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        let mut start = 0;
+        for entry in &mut next_free {
+            let size = *entry;
+            *entry = start;
+            start += size;
+        }
         for &rank in &*ranks {
-            spare[starts[digit(rank)]] = rank;
-            starts[digit(rank)] += 1;
+            buffer[next_free[bucket(rank)]] = rank;
+            next_free[bucket(rank)] += 1;
         }
-        std::mem::swap(ranks, spare);
+        std::mem::swap(ranks, buffer);
     }
 }

@@ -1,27 +1,47 @@
-//! A policy that changes its tree only when the change pays for its α.
+//! `cost_aware`: a policy that changes its tree only when the change pays for its α.
 //!
-//! Experts run side by side, each paying α for its own changes: a settled one that learns from
-//! all requests, and one for each time scale that learns from its last block of requests. The
-//! policy shows the tree of one of them, and moves on when another has saved enough.
+//! This is prediction with expert advice, with a cost for switching. Several *experts* run side by
+//! side. Each has a tree of its own, and is charged as if it were alone. Only the tree of the
+//! *followed* expert is visible, and only its costs and the switches are really paid.
+//!
+//! - The *settled* expert learns from all requests so far. Whenever they have grown by an eighth,
+//!   it gets a new *candidate* tree, which is judged on the requests that come after.
+//! - A *block* expert learns from its last block of 4, 16, 64, … requests. At the end of each
+//!   block, it is offered the tree made from that block. These experts catch shifts in demand.
+//!
+//! There are two decisions, and a running sum that never falls below 0 drives each:
+//!
+//! | decision | the sum | acts once it passes |
+//! |---|---|---|
+//! | an expert takes the tree on offer | its *regret*: what the offers would have saved it | α |
+//! | the policy follows another expert | that one's *lead*: what following it would have saved | 3α + 256 |
+//!
+//! The results are as if requests were handled one at a time. For speed, they are handled in
+//! *rounds*, in stages that each look only at the past:
+//!
+//! 1. Count the requests, and note the counts whenever a candidate is due.
+//! 2. Build all the trees that will be on offer (`forecast.rs`, cached in `shared.rs`).
+//! 3. Let each block expert decide on its offers (`expert.rs`, with `pricer.rs`).
+//! 4. Go through the requests in order, serve them, and pick whom to follow (`experts.rs`).
+//!
+//! Stages 2 and 3 take most of the time, and run on several cores.
 
+mod expert;
 mod experts;
 mod forecast;
+mod pricer;
 mod shared;
-mod sparse;
 
 use std::sync::Arc;
 
-pub(crate) use experts::Experts;
-use experts::{Expert, Round, Verdicts};
+use experts::{BlockResults, Candidate, Experts, Round};
 use forecast::{Blocks, Sample};
 pub(crate) use shared::Forecasts;
 
-use super::cost::Alpha;
 use super::cost::Price;
 use super::interface::Policy;
 use super::log::Log;
-use super::saved::State;
-use super::saved::require;
+use super::saved::{State, invalid, require};
 use super::settings::Setup;
 use crate::error::Result;
 #[cfg(feature = "server")]
@@ -31,81 +51,120 @@ use crate::limits::{Bounds, Deadline};
 use crate::parallel;
 use crate::tree::Tree;
 
-/// Blocks are this long, or four times as long, and so on up to `LONGEST_BLOCK`.
+/// Block lengths are the powers of 4 from the shortest to the longest. So they nest: where a block
+/// ends, every shorter block ends too.
 const SHORTEST_BLOCK: u64 = 4;
 pub(crate) const LONGEST_BLOCK: u64 = 1 << 20;
 
-/// The settled expert gets a new candidate when the requests have grown by one part in this.
-const REFRESH_GROWTH: u64 = 8;
-const LEAST_REFRESH: u64 = 16;
+/// Even with few keys and a small α, blocks go up to this length.
+const LEAST_LONGEST_BLOCK: u64 = 1024;
 
-/// Requests that are forecast together. Their blocks take about 100 bytes a request.
+/// A new candidate is due once the requests have grown by one part in this many. The number of
+/// candidates, each of which takes O(n) time or more, is then logarithmic in the requests.
+const REFRESH_GROWTH: u64 = 8;
+
+/// The fewest requests between two candidates.
+const LEAST_REFRESH_INTERVAL: u64 = 16;
+
+/// The most requests in a round. Their blocks take about 100 bytes a request.
 pub(crate) const ROUND: usize = 1 << 18;
 
-/// A round ends early once its candidates may list this many keys.
+/// To bound its memory, a round ends early once its candidates may list this many keys.
 const MOST_CANDIDATE_KEYS: usize = 1 << 20;
 
-/// Fewer requests than this repay neither a thread nor a table of depths.
+/// A round of fewer requests than this repays neither a thread nor a table of depths.
 pub(super) const LARGE_ROUND: usize = 1 << 11;
 
 #[derive(Clone, Debug)]
 pub(super) struct CostAware {
     price: Price,
-    blocks: Vec<u64>,
+    /// One for each block expert, in ascending order. There is at least one.
+    block_lengths: Vec<u64>,
+    /// The number of requests so far. A block ends whenever this is a multiple of its length.
     time: u64,
     /// Initial counts plus requests.
     counts: Vec<u64>,
-    /// The requests of the longest block so far.
+    /// The requests since the longest block last ended. Every unfinished block is a suffix of them.
     recent: Vec<Rank>,
     experts: Experts,
-    shared: Option<Arc<Forecasts>>,
+    shared_forecasts: Option<Arc<Forecasts>>,
+    /// Present during a transaction.
     undo: Option<Undo>,
 }
 
-/// What it takes to bring back the state before a batch.
+/// The state at the start of a transaction. The counts are restored from the requests instead.
 #[derive(Clone, Debug)]
 struct Undo {
     time: u64,
+    /// A cheap copy, since the trees are reference-counted.
     experts: Experts,
     recent_len: usize,
-    /// `recent` as it was before the batch first cut it.
+    /// If the transaction has dropped finished blocks from `recent`, the list as it was just
+    /// before the first time. Otherwise `recent` has only been appended to.
     recent: Option<Vec<Rank>>,
+}
+
+/// The first stage of a round.
+struct CountedRound {
+    /// How many requests the round has.
+    len: usize,
+    /// The counts at each time in it at which a candidate is due.
+    samples: Vec<(u64, Sample)>,
 }
 
 impl Policy for CostAware {
     fn start(setup: Setup, counts: Vec<u64>, bounds: Bounds) -> Result<Self> {
-        let mut policy = Self::new(counts, setup.alpha);
-        let tree = Sample::of(&policy.counts).tree(policy.counts.len(), bounds.deadline)?;
-        let expert = Expert { tree: tree.clone(), ..Expert::default() };
-        policy.experts = Experts {
-            scales: vec![expert.clone(); policy.blocks.len()],
-            settled: expert,
-            candidate: tree,
-            refresh_at: LEAST_REFRESH,
-            following: None,
-        };
-        Ok(policy)
+        let price = Price::of(setup.alpha);
+        let block_lengths = block_lengths(counts.len(), price);
+        let tree = Sample::of(&counts).tree(counts.len(), bounds.deadline)?;
+        Ok(Self {
+            price,
+            experts: Experts::new(tree, block_lengths.len(), LEAST_REFRESH_INTERVAL),
+            block_lengths,
+            time: 0,
+            counts,
+            recent: Vec::new(),
+            shared_forecasts: None,
+            undo: None,
+        })
     }
 
     fn resume(setup: Setup, state: &mut State, _: Bounds) -> Result<Self> {
+        let n = state.request_counts.len();
+        let price = Price::of(setup.alpha);
+        let experts = state.experts.take().ok_or_else(|| invalid("experts", "is missing"))?;
         let policy = Self {
+            price,
+            block_lengths: block_lengths(n, price),
             time: state.tally.requests,
+            counts: state.counts(),
             recent: std::mem::take(&mut state.recent),
-            experts: state.experts.take().unwrap_or_default(),
-            ..Self::new(state.counts(), setup.alpha)
+            experts: experts.into(),
+            shared_forecasts: None,
+            undo: None,
         };
-        let (held, due) = (policy.recent.len() as u64, policy.time % policy.longest_block());
-        let holds_block = held == due || (held < due && !state.added.is_empty());
-        let Self { experts, blocks, counts, .. } = &policy;
-        let is_valid = experts.scales.len() == blocks.len() && experts.is_valid(counts.len());
-        require(holds_block && is_valid, "experts", "does not fit this session")?;
+        // Added keys may have brought a longer block, whose start was not recorded.
+        let may_be_short = !state.added.is_empty();
+        let recent_fits = policy.recent.len() == policy.unfinished_len()
+            || (may_be_short && policy.recent.len() < policy.unfinished_len());
+        let experts_fit = policy.experts.is_valid(n, policy.block_lengths.len());
+        require(recent_fits && experts_fit, "experts", "does not fit this session")?;
         Ok(policy)
     }
 
+    fn save(&self, state: &mut State) {
+        state.recent.clone_from(&self.recent);
+        state.experts = Some(self.experts.save());
+    }
+
     fn footprint(setup: Setup, n: usize) -> usize {
-        let blocks = blocks(n, Price::of(setup.alpha));
-        let listed: usize = blocks.iter().map(|&block| n.min(block as usize)).sum();
-        26 * n + 8 * listed + 4 * blocks[blocks.len() - 1] as usize
+        let lengths = block_lengths(n, Price::of(setup.alpha));
+        // A key has an 8-byte count, and 9 bytes in each of the settled tree and the candidate.
+        let per_key = 8 + 2 * 9;
+        // A block's tree takes 8 bytes for each distinct key of the block.
+        let block_trees: usize = lengths.iter().map(|&length| 8 * n.min(length as usize)).sum();
+        let recent = size_of::<Rank>() * lengths[lengths.len() - 1] as usize;
+        per_key * n + block_trees + recent
     }
 
     fn heeds_alpha() -> bool {
@@ -116,12 +175,24 @@ impl Policy for CostAware {
         600
     }
 
+    #[cfg(feature = "server")]
+    fn nanos_to_serve(&self, requests: usize) -> u64 {
+        /// The time to build a tree, for each request of its block or each key of a candidate.
+        const NANOS_PER_ITEM: u64 = 200;
+        let end = self.time + requests as u64;
+        let mut items: u64 = self.lengths_ending(self.time, end).iter().sum();
+        if end >= self.experts.next_candidate_time {
+            items += self.counts.len() as u64;
+        }
+        Self::nanos_per_request() * requests as u64 + NANOS_PER_ITEM * items
+    }
+
     fn serve(&mut self, mut requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<()> {
         while !requests.is_empty() {
             bounds.deadline.check()?;
-            let (time, (len, samples)) = (self.time, self.count_round(requests));
-            self.play_round(time, &requests[..len], &samples, log, bounds.deadline)?;
-            self.forget_blocks();
+            let CountedRound { len, samples } = self.count_round(requests);
+            self.play_round(&requests[..len], &samples, log, bounds.deadline)?;
+            self.drop_finished_blocks();
             requests = &requests[len..];
         }
         Ok(())
@@ -129,30 +200,42 @@ impl Policy for CostAware {
 
     #[cfg(feature = "server")]
     fn grown(&self, growth: &Growth, _: Bounds) -> Result<Self> {
-        let (mut experts, blocks) = (self.experts.grown(growth), blocks(growth.n(), self.price));
-        // More keys may bring longer blocks. Their experts start as copies of the longest so far,
-        // and their first block is as much of it as `recent` holds.
-        experts.scales.resize(blocks.len(), experts.scales[self.blocks.len() - 1].clone());
-        let (counts, recent) =
-            (growth.spread(&self.counts, |_| 0), growth.shift(self.recent.iter().copied()));
-        Ok(Self { blocks, counts, recent, experts, shared: None, undo: None, ..*self })
+        // More keys may bring longer blocks. The first such block is only as much of it as
+        // `recent` holds.
+        let block_lengths = block_lengths(growth.n(), self.price);
+        Ok(Self {
+            price: self.price,
+            experts: self.experts.grown(growth, block_lengths.len()),
+            block_lengths,
+            time: self.time,
+            counts: growth.spread(&self.counts, |_| 0),
+            recent: growth.shift(self.recent.iter().copied()),
+            shared_forecasts: None,
+            undo: None,
+        })
     }
 
     fn begin(&mut self) {
-        let (time, experts) = (self.time, self.experts.clone());
-        self.undo = Some(Undo { time, experts, recent_len: self.recent.len(), recent: None });
+        self.undo = Some(Undo {
+            time: self.time,
+            experts: self.experts.clone(),
+            recent_len: self.recent.len(),
+            recent: None,
+        });
     }
 
     fn undo(&mut self, requests: &[Rank]) {
         let Some(undo) = self.undo.take() else { return };
-        for &rank in &requests[..(self.time - undo.time) as usize] {
+        let counted = (self.time - undo.time) as usize;
+        for &rank in &requests[..counted] {
             self.counts[rank as usize] -= 1;
         }
         if let Some(recent) = undo.recent {
             self.recent = recent;
         }
         self.recent.truncate(undo.recent_len);
-        (self.time, self.experts) = (undo.time, undo.experts);
+        self.time = undo.time;
+        self.experts = undo.experts;
     }
 
     fn commit(&mut self) {
@@ -160,127 +243,146 @@ impl Policy for CostAware {
     }
 
     fn tree(&self) -> Tree {
-        self.experts.serving().top(self.counts.len()).tree()
+        self.experts.followed_tree().view(self.counts.len()).tree()
     }
 
     fn count(&self, rank: Rank) -> u64 {
         self.counts[rank as usize]
     }
-
-    /// With the trees that fall due among those requests.
-    #[cfg(feature = "server")]
-    fn nanos_to_serve(&self, requests: usize) -> u64 {
-        let end = self.time + requests as u64;
-        let due = self.blocks.iter().filter(|&&block| end / block > self.time / block);
-        let refresh = if end >= self.experts.refresh_at { self.counts.len() as u64 } else { 0 };
-        600 * requests as u64 + 200 * (due.sum::<u64>() + refresh)
-    }
-
-    fn save(&self, state: &mut State) {
-        (state.recent, state.experts) = (self.recent.clone(), Some(self.experts.clone()));
-    }
 }
 
 impl CostAware {
+    /// See [`Forecasts`].
     pub fn share_forecasts(&mut self, forecasts: &Arc<Forecasts>) {
-        self.shared = Some(forecasts.clone());
+        self.shared_forecasts = Some(Arc::clone(forecasts));
     }
 
-    /// Without its experts.
-    fn new(counts: Vec<u64>, alpha: Alpha) -> Self {
-        let (price, (recent, experts)) = (Price::of(alpha), Default::default());
-        let blocks = blocks(counts.len(), price);
-        Self { price, blocks, time: 0, counts, recent, experts, shared: None, undo: None }
-    }
-
-    /// Counts the requests of the next round. Returns how many they are, and the counts at each
-    /// time at which the settled expert is due a candidate.
-    fn count_round(&mut self, requests: &[Rank]) -> (usize, Vec<(u64, Sample)>) {
-        let (mut len, end, mut samples) = (0, requests.len().min(ROUND), Vec::new());
-        while len < end && samples.len() * self.counts.len() < MOST_CANDIDATE_KEYS {
-            let until_due =
-                self.experts.refresh_at.saturating_sub(self.time).clamp(1, (end - len) as u64);
-            for &rank in &requests[len..][..until_due as usize] {
+    /// Stage 1: takes the next round from the front of `requests`, and advances `time`, `counts`
+    /// and `recent` to its end.
+    fn count_round(&mut self, requests: &[Rank]) -> CountedRound {
+        let most = requests.len().min(ROUND);
+        let mut len = 0;
+        let mut samples = Vec::new();
+        while len < most && samples.len() * self.counts.len() < MOST_CANDIDATE_KEYS {
+            // A forged snapshot may have a candidate overdue, so at least one request is taken.
+            let until_due = self.experts.next_candidate_time.saturating_sub(self.time);
+            let stretch = until_due.clamp(1, (most - len) as u64) as usize;
+            for &rank in &requests[len..len + stretch] {
                 self.counts[rank as usize] += 1;
             }
-            (len, self.time) = (len + until_due as usize, self.time + until_due);
-            if self.time >= self.experts.refresh_at {
+            len += stretch;
+            self.time += stretch as u64;
+            if self.time >= self.experts.next_candidate_time {
                 samples.push((self.time, Sample::of(&self.counts)));
-                self.experts.refresh_at = self.time + LEAST_REFRESH.max(self.time / REFRESH_GROWTH);
+                let interval = LEAST_REFRESH_INTERVAL.max(self.time / REFRESH_GROWTH);
+                self.experts.next_candidate_time = self.time + interval;
             }
         }
         self.recent.extend_from_slice(&requests[..len]);
-        (len, samples)
+        CountedRound { len, samples }
     }
 
-    /// Serves `requests`, which began at `time` and are counted already.
+    /// Stages 2 to 4, for `requests` that have just been counted.
     fn play_round(
         &mut self,
-        time: u64,
         requests: &[Rank],
         samples: &[(u64, Sample)],
         log: &mut Log,
         deadline: Deadline,
     ) -> Result<()> {
-        let (n, now, price, is_large) =
-            (self.counts.len(), self.time, self.price, requests.len() >= LARGE_ROUND);
-        let own = Forecasts::default();
-        let (forecasts, recent) = (self.shared.as_deref().unwrap_or(&own), &self.recent);
-        let candidate = |(at, sample): &(u64, Sample)| {
-            let make = || sample.tree(n, deadline).inspect(|tree| tree.prepare(n));
-            (*at, forecasts.candidates.order(*at, make))
+        let n = self.counts.len();
+        let price = self.price;
+        let end = self.time;
+        let start = end - requests.len() as u64;
+        let is_large = requests.len() >= LARGE_ROUND;
+        let lengths = self.lengths_ending(start, end).to_vec();
+
+        // Stage 2. Another policy may be building some of these trees, so none is awaited yet.
+        let unshared = Forecasts::default();
+        let forecasts = self.shared_forecasts.as_deref().unwrap_or(&unshared);
+        let start_candidate = |(time, sample): &(u64, Sample)| {
+            let build = || sample.tree(n, deadline).inspect(|tree| tree.build_table(n));
+            forecasts.candidates.get_or_start(*time, build)
         };
-        let blocks = |&length: &u64| {
-            let ends = (time / length + 1..=now / length)
-                .map(|block| recent.len() - (now - block * length) as usize);
-            let blocks = ends.map(|end| &recent[end.saturating_sub(length as usize)..end]);
-            forecasts.blocks.order((length, time..now), || Blocks::new(n, blocks, deadline))
+        let start_blocks = |&length: &u64| {
+            let build = || Blocks::new(n, self.blocks_ending(length, start), deadline);
+            forecasts.blocks.get_or_start((length, start..end), build)
         };
-        // Past the first length of which no block ends here, none does.
-        let lengths =
-            &self.blocks[..self.blocks.partition_point(|length| now / length > time / length)];
-        let (candidates, offers) = parallel::join(
+        let (pending_candidates, pending_blocks) = parallel::join(
             is_large,
-            || parallel::map_if(is_large, samples, candidate),
-            || parallel::map_if(is_large, lengths, blocks),
+            || parallel::map_if(is_large, samples, start_candidate),
+            || parallel::map_if(is_large, &lengths, start_blocks),
         );
 
-        let judged = self.experts.scales.iter_mut().zip(lengths).zip(&offers);
-        let scales = parallel::map_if(is_large, judged, |((expert, &length), offers)| {
-            let offers = offers.wait()?;
-            Ok(Verdicts { length, offers, outcomes: expert.judge(n, offers, price) })
+        // Stage 3.
+        let jobs = self.experts.block_experts.iter_mut().zip(&lengths).zip(&pending_blocks);
+        let block_results = parallel::map_if(is_large, jobs, |((expert, &length), pending)| {
+            let blocks = pending.wait()?;
+            Ok(BlockResults { length, blocks, outcomes: expert.judge_blocks(n, blocks, price) })
         });
-        let scales = scales.into_iter().collect::<Result<_>>()?;
-        let candidates = candidates.iter().map(|(at, tree)| Ok((*at, tree.wait()?)));
-        let candidates = candidates.collect::<Result<_>>()?;
-        if is_large {
-            self.experts.settled.tree.prepare(n);
-            self.experts.candidate.prepare(n);
+        let block_results = block_results.into_iter().collect::<Result<_>>()?;
+
+        // Stage 4.
+        let mut candidates = Vec::with_capacity(samples.len());
+        for (&(time, _), pending) in samples.iter().zip(&pending_candidates) {
+            candidates.push(Candidate { time, tree: pending.wait()? });
         }
-        self.experts.play(&Round { n, price, time, requests, candidates, scales }, log);
+        if is_large {
+            self.experts.build_tables(n);
+        }
+        self.experts.play(&Round { n, price, start, requests, candidates, block_results }, log);
         Ok(())
     }
 
-    /// Drops the longest blocks that are complete.
-    fn forget_blocks(&mut self) {
-        let open = (self.time % self.longest_block()) as usize;
-        if let Some(complete @ 1..) = self.recent.len().checked_sub(open) {
-            let rest = self.recent[complete..].to_vec();
-            let old = std::mem::replace(&mut self.recent, rest);
-            self.undo.as_mut().map(|undo| undo.recent.get_or_insert(old));
-        }
+    /// The lengths of which some block ends after the time `start`, and no later than `end`.
+    fn lengths_ending(&self, start: u64, end: u64) -> &[u64] {
+        // Block lengths nest, so if no short block ends here, no longer one does.
+        let count = self.block_lengths.partition_point(|length| end / length > start / length);
+        &self.block_lengths[..count]
     }
 
-    fn longest_block(&self) -> u64 {
-        self.blocks[self.blocks.len() - 1]
+    /// The requests of each block of this `length` that has ended since the time `start`.
+    fn blocks_ending(&self, length: u64, start: u64) -> impl Iterator<Item = &[Rank]> {
+        (start / length + 1..=self.time / length).map(move |block| {
+            let requests_since = (self.time - block * length) as usize;
+            let end = self.recent.len() - requests_since;
+            // The block is cut short if added keys brought its length while it was under way.
+            &self.recent[end.saturating_sub(length as usize)..end]
+        })
+    }
+
+    /// The number of requests since the longest block last ended.
+    fn unfinished_len(&self) -> usize {
+        let longest = self.block_lengths[self.block_lengths.len() - 1];
+        (self.time % longest) as usize
+    }
+
+    /// Drops from `recent` the requests that no unfinished block needs.
+    fn drop_finished_blocks(&mut self) {
+        let finished = self.recent.len().saturating_sub(self.unfinished_len());
+        if finished == 0 {
+            return;
+        }
+        let unfinished = self.recent[finished..].to_vec();
+        let old = std::mem::replace(&mut self.recent, unfinished);
+        if let Some(undo) = &mut self.undo {
+            undo.recent.get_or_insert(old);
+        }
     }
 }
 
-/// The block lengths in use. A block much shorter than α cannot pay for a tree, and one much
-/// longer than both α and n has nothing more to learn.
-fn blocks(n: usize, Price(price): Price) -> Vec<u64> {
-    let shortest = (price / 4).min(LONGEST_BLOCK);
-    let longest = (16 * price).max(4 * n as u64).clamp(1024, LONGEST_BLOCK);
-    let all = std::iter::successors(Some(SHORTEST_BLOCK), |block| Some(4 * block));
-    all.skip_while(|&block| block < shortest).take_while(|&block| block <= longest).collect()
+/// The block lengths for `n` keys. A block much shorter than α cannot pay for a tree, and one much
+/// longer than both α and n has nothing more to teach.
+fn block_lengths(n: usize, price: Price) -> Vec<u64> {
+    let shortest = (price.get() / 4).min(LONGEST_BLOCK);
+    let longest = (16 * price.get()).max(4 * n as u64).clamp(LEAST_LONGEST_BLOCK, LONGEST_BLOCK);
+    let mut lengths = Vec::new();
+    let mut length = SHORTEST_BLOCK;
+    while length <= longest {
+        if length >= shortest {
+            lengths.push(length);
+        }
+        length *= 4;
+    }
+    lengths
 }

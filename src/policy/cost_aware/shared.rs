@@ -1,80 +1,83 @@
-//! Forecasts that several policies need, as they serve one trace side by side at several α.
+//! A cache of the trees on offer, which lets a simulation build each only once.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::forecast::Blocks;
-use super::sparse::SparseTree;
 use crate::error::{Error, Result};
+use crate::policy::sparse::SparseTree;
 
+/// The trees on offer to the experts. They depend on the requests and not on α, so policies that
+/// serve one trace in the same batches, at several α, can share them.
 #[derive(Debug, Default)]
 pub(crate) struct Forecasts {
-    /// By the time at which each is offered.
-    pub(super) candidates: Shelf<u64, Arc<SparseTree>>,
-    /// By their length, and the times between which they end.
-    pub(super) blocks: Shelf<(u64, Range<u64>), Blocks>,
+    /// Keyed by the time at which each is due.
+    pub(super) candidates: OnceMap<u64, Arc<SparseTree>>,
+    /// Keyed by the blocks' length, and the times at which their round starts and ends.
+    pub(super) blocks: OnceMap<(u64, Range<u64>), Blocks>,
 }
 
 impl Forecasts {
-    /// For when every policy has served the same requests.
+    /// Frees the trees. Call it once every policy has served the batch.
     pub fn clear(&self) {
-        self.candidates.slots().clear();
-        self.blocks.slots().clear();
+        self.candidates.lock().clear();
+        self.blocks.lock().clear();
     }
 }
 
 type Slot<T> = Arc<OnceLock<Result<T>>>;
 
-/// Things that are each made once, by whoever asks first.
+/// A concurrent map in which each value is computed once, by the first thread that asks for it.
 #[derive(Debug)]
-pub(super) struct Shelf<K, T>(Mutex<HashMap<K, Slot<T>>>);
+pub(super) struct OnceMap<K, T>(Mutex<HashMap<K, Slot<T>>>);
 
-impl<K, T> Default for Shelf<K, T> {
+impl<K, T> Default for OnceMap<K, T> {
     fn default() -> Self {
         Self(Mutex::default())
     }
 }
 
-impl<K: Eq + std::hash::Hash, T> Shelf<K, T> {
-    fn slots(&self) -> std::sync::MutexGuard<'_, HashMap<K, Slot<T>>> {
+impl<K: Eq + Hash, T> OnceMap<K, T> {
+    fn lock(&self) -> MutexGuard<'_, HashMap<K, Slot<T>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Makes the thing, unless another thread has begun to. Then this one is free for other work.
-    pub fn order(&self, key: K, make: impl FnOnce() -> Result<T>) -> Ordered<T> {
-        let mut is_first = false;
-        let slot = self
-            .slots()
-            .entry(key)
-            .or_insert_with(|| {
-                is_first = true;
-                Slot::default()
-            })
-            .clone();
-        let ordered = Ordered { slot, is_first };
-        if is_first {
-            ordered.slot.get_or_init(make);
+    /// Computes the value on this thread, unless another thread has started to. In that case it
+    /// returns at once, so that the caller can compute other values before it waits for this one.
+    pub fn get_or_start(&self, key: K, compute: impl FnOnce() -> Result<T>) -> Pending<T> {
+        let pending = match self.lock().entry(key) {
+            Entry::Occupied(entry) => Pending { slot: Arc::clone(entry.get()), is_producer: false },
+            Entry::Vacant(entry) => {
+                Pending { slot: Arc::clone(entry.insert(Slot::default())), is_producer: true }
+            }
+        };
+        if pending.is_producer {
+            pending.slot.get_or_init(compute);
         }
-        ordered
+        pending
     }
 }
 
-pub(super) struct Ordered<T> {
+/// A value that another thread may still be computing.
+pub(super) struct Pending<T> {
     slot: Slot<T>,
-    is_first: bool,
+    is_producer: bool,
 }
 
-impl<T> Ordered<T> {
+impl<T> Pending<T> {
+    /// Blocks until the value is there.
     pub fn wait(&self) -> Result<&T> {
         self.slot.wait().as_ref().map_err(Error::clone)
     }
 }
 
-/// If its maker panics, the others must not wait for ever.
-impl<T> Drop for Ordered<T> {
+/// If the producer panics, this fills the slot with an error, so that no thread waits for ever.
+impl<T> Drop for Pending<T> {
     fn drop(&mut self) {
-        if self.is_first {
+        if self.is_producer {
             self.slot.get_or_init(|| Err(Error::internal()));
         }
     }

@@ -1,39 +1,56 @@
-//! A tree of child links, whose changes can be taken back.
+//! A search tree held as child links, with rotations and with transactions.
 
-use crate::keys::{Growth, Rank};
-use crate::tree::{NONE, Tree, balanced};
+#[cfg(feature = "server")]
+use crate::keys::Growth;
+use crate::keys::Rank;
+use crate::tree::{NONE, Tree};
 
+/// A key's left and right child, or [`NONE`]. Walks index it with `usize::from(key > node)`.
+type Children = [Rank; 2];
+
+/// The tree can be a chain of all its keys, so nothing here recurses along its depth.
 #[derive(Clone, Debug)]
 pub(in crate::policy) struct LinkedTree {
     root: Rank,
-    children: Vec<[Rank; 2]>,
-    /// The keys above the one last found. They can be as many as the tree has.
+    children: Vec<Children>,
+    /// The keys above the one that [`Self::find`] last found, from the root down.
     ancestors: Vec<Rank>,
     undo: Undo,
 }
 
-/// The way back, with the root as it was.
+/// What a rollback needs.
 #[derive(Clone, Debug)]
 enum Undo {
-    Off,
-    /// The old links of each node that changed, oldest first.
-    Journal(Rank, Vec<(Rank, [Rank; 2])>),
-    /// All old links. They replace a journal that has grown as long.
-    Copy(Rank, Vec<[Rank; 2]>),
+    NoTransaction,
+    /// The old root, and the old children of each key that changed, oldest first.
+    Journal {
+        root: Rank,
+        entries: Vec<(Rank, Children)>,
+    },
+    /// The whole old tree. It replaces a journal that has grown about as large, which bounds the
+    /// memory of a long transaction.
+    Copy {
+        root: Rank,
+        children: Vec<Children>,
+    },
 }
 
 impl LinkedTree {
     pub fn new(tree: &Tree) -> Self {
         let links = tree.links();
-        Self {
-            root: links.root(),
-            children: links.children,
-            ancestors: Vec::new(),
-            undo: Undo::Off,
-        }
+        Self::from_links(links.root(), links.children)
     }
 
-    /// The depth of `key`. It also notes the way there, for [`Self::lift`].
+    fn from_links(root: Rank, children: Vec<Children>) -> Self {
+        Self { root, children, ancestors: Vec::new(), undo: Undo::NoTransaction }
+    }
+
+    /// The number of keys.
+    pub fn len(&self) -> usize {
+        self.children.len()
+    }
+
+    /// The depth of `key`. It also records the key's ancestors, for a rotation that may follow.
     #[inline]
     pub fn find(&mut self, key: Rank) -> u32 {
         self.ancestors.clear();
@@ -45,75 +62,103 @@ impl LinkedTree {
         self.ancestors.len() as u32 + 1
     }
 
-    /// The depth of `key` in each of `trees`. The walks go in step, so that their loads overlap.
+    /// The keys above the one that [`Self::find`] last found.
+    pub fn ancestors(&self) -> &[Rank] {
+        &self.ancestors
+    }
+
+    /// The depth of `key` in each of `trees`. The walks advance in lockstep, so that their cache
+    /// misses overlap. A walk that has arrived stays at the key.
     #[inline(always)]
     pub fn depths<const N: usize>(trees: [&Self; N], key: Rank) -> [u32; N] {
-        let (links, mut nodes, mut depths) =
-            (trees.map(|tree| tree.children.as_slice()), trees.map(|tree| tree.root), [1; N]);
-        while nodes.iter().fold(0, |any, node| any | (node ^ key)) != 0 {
-            for at in 0..N {
-                let (node, child) =
-                    (nodes[at], links[at][nodes[at] as usize][usize::from(key > nodes[at])]);
-                nodes[at] = std::hint::select_unpredictable(node == key, key, child);
-                depths[at] += u32::from(node != key);
+        let children = trees.map(|tree| tree.children.as_slice());
+        let mut nodes = trees.map(|tree| tree.root);
+        let mut depths = [1; N];
+        // One branch for all the walks: the bits are 0 only if every node is the key.
+        while nodes.iter().fold(0, |bits, node| bits | (node ^ key)) != 0 {
+            for tree in 0..N {
+                let node = nodes[tree];
+                let child = children[tree][node as usize][usize::from(key > node)];
+                nodes[tree] = std::hint::select_unpredictable(node == key, key, child);
+                depths[tree] += u32::from(node != key);
             }
         }
         depths
     }
 
-    /// The keys above the one last found.
-    pub fn ancestors(&self) -> &[Rank] {
-        &self.ancestors
-    }
-
-    /// Becomes equal to `other`. The nodes in which they differ lie in a top part of `other`, for
-    /// whose nodes `is_in_top` holds. It is asked once about each node, and about [`NONE`].
-    pub fn copy_top(&mut self, other: &Self, mut is_in_top: impl FnMut(Rank) -> bool) {
-        let Self { children, ancestors: top, undo, .. } = self;
-        let (mut at, mut len) = (0, usize::from(is_in_top(other.root)));
-        top.clear();
-        top.resize(64, other.root);
-        while at < len {
-            if top.len() < len + 2 {
-                top.resize(2 * top.len(), NONE);
+    /// Becomes equal to `other`, by copying the children of only some keys.
+    ///
+    /// `is_stale` must hold for every key whose children differ, and for all its ancestors in
+    /// `other`. It is called at most once for a key, and must be false for [`NONE`].
+    pub fn copy_top(
+        &mut self,
+        other: &Self,
+        queue: &mut Vec<Rank>,
+        mut is_stale: impl FnMut(Rank) -> bool,
+    ) {
+        const INITIAL_QUEUE: usize = 64;
+        // Breadth-first search. The stale keys found so far are `queue[..found]`.
+        queue.clear();
+        queue.resize(INITIAL_QUEUE, other.root);
+        let mut found = usize::from(is_stale(other.root));
+        let mut visited = 0;
+        while visited < found {
+            if queue.len() < found + 2 {
+                queue.resize(2 * queue.len(), NONE);
             }
-            // Each child is written, and kept or not, since a branch here would be a coin toss.
-            for child in other.children[top[at] as usize] {
-                top[len] = child;
-                len += usize::from(is_in_top(child));
+            // Each child is written and then kept or not, since a branch would be unpredictable.
+            for child in other.children[queue[visited] as usize] {
+                queue[found] = child;
+                found += usize::from(is_stale(child));
             }
-            at += 1;
+            visited += 1;
         }
-        top.truncate(len);
-        undo.remember(children, top.iter().copied());
-        for &node in &*top {
-            children[node as usize] = other.children[node as usize];
+        let stale = &queue[..found];
+        self.undo.record(&self.children, stale.iter().copied());
+        for &node in stale {
+            self.children[node as usize] = other.children[node as usize];
         }
         self.root = other.root;
     }
 
-    /// Brings the `key` last found to the root: by bottom-up splaying, or else by single rotations.
+    /// Brings `key`, which [`Self::find`] has just found, to the root by bottom-up splaying.
     #[inline]
-    pub fn lift<const SPLAYS: bool>(&mut self, key: Rank) {
+    pub fn splay(&mut self, key: Rank) {
+        self.lift::<true>(key);
+    }
+
+    /// Brings `key`, which [`Self::find`] has just found, to the root by single rotations.
+    #[inline]
+    pub fn move_to_root(&mut self, key: Rank) {
+        self.lift::<false>(key);
+    }
+
+    #[inline]
+    fn lift<const SPLAYS: bool>(&mut self, key: Rank) {
         let Self { children, ancestors, undo, .. } = self;
-        undo.remember(children, ancestors.iter().copied().chain([key]));
-        let side = |node: Rank| usize::from(key > node);
-        // Lifts `lower` over `upper`. The link down to `upper` is rewritten by the next rotation.
+        undo.record(children, ancestors.iter().copied().chain([key]));
+        let side_of_key = |node: Rank| usize::from(key > node);
+        // Lifts `lower` over `upper`. The link down to `upper` is left out of date: the next
+        // rotation overwrites it.
         let mut rotate = |lower: Rank, upper: Rank| {
-            let side = side(upper);
+            let side = side_of_key(upper);
             let inner = std::mem::replace(&mut children[lower as usize][1 - side], upper);
             children[upper as usize][side] = inner;
         };
         while let Some(parent) = ancestors.pop() {
-            match ancestors.pop_if(|_| SPLAYS) {
-                Some(above) if side(above) == side(parent) => {
-                    rotate(parent, above);
+            let grandparent = if SPLAYS { ancestors.pop() } else { None };
+            match grandparent {
+                // Zig-zig.
+                Some(grandparent) if side_of_key(grandparent) == side_of_key(parent) => {
+                    rotate(parent, grandparent);
                     rotate(key, parent);
                 }
-                Some(above) => {
+                // Zig-zag.
+                Some(grandparent) => {
                     rotate(key, parent);
-                    rotate(key, above);
+                    rotate(key, grandparent);
                 }
+                // Zig.
                 None => rotate(key, parent),
             }
         }
@@ -121,86 +166,113 @@ impl LinkedTree {
     }
 
     /// The keys from the root down to `key`.
+    #[cfg(any(test, feature = "server"))]
     pub fn path(&self, key: Rank) -> Vec<Rank> {
-        let next = |&node: &Rank| {
-            (node != key).then(|| self.children[node as usize][usize::from(key > node)])
-        };
-        std::iter::successors(Some(self.root), next).collect()
+        let mut node = self.root;
+        let mut path = vec![node];
+        while node != key {
+            node = self.children[node as usize][usize::from(key > node)];
+            path.push(node);
+        }
+        path
+    }
+
+    /// The depth of every key.
+    pub fn all_depths(&self) -> Vec<u32> {
+        let mut depths = vec![0; self.len()];
+        let mut stack = vec![(self.root, 1)];
+        while let Some((node, depth)) = stack.pop() {
+            depths[node as usize] = depth;
+            for child in self.children[node as usize] {
+                if child != NONE {
+                    stack.push((child, depth + 1));
+                }
+            }
+        }
+        depths
     }
 
     pub fn tree(&self) -> Tree {
-        let (mut depths, mut open) = (vec![0; self.children.len()], vec![(self.root, 1)]);
-        while let Some((node, depth)) = open.pop() {
-            depths[node as usize] = depth;
-            let children = self.children[node as usize].into_iter().filter(|&child| child != NONE);
-            open.extend(children.map(|child| (child, depth + 1)));
-        }
-        Tree::from_depths(depths)
+        Tree::from_depths(self.all_depths())
     }
 
-    /// The tree in which the old keys keep their places, and the new ones hang in their gaps.
+    /// A copy with added keys. The old keys keep their depths, and each run of new keys hangs in
+    /// its gap as a balanced subtree.
+    #[cfg(feature = "server")]
     pub fn grown(&self, growth: &Growth) -> Self {
-        let new = |rank: Rank| growth.shifted().get(rank as usize).copied().unwrap_or(NONE);
+        const LEFT: usize = 0;
+        const RIGHT: usize = 1;
+        let new_rank = |old: Rank| growth.shifted().get(old as usize).copied().unwrap_or(NONE);
         let mut children = growth.spread(&self.children, |_| [NONE; 2]);
-        children.as_flattened_mut().iter_mut().for_each(|child| *child = new(*child));
-        for run in growth.added().chunk_by(|a, b| a + 1 == *b) {
-            let (start, end) = (run[0] as usize, run[run.len() - 1] as usize + 1);
-            let root = link_balanced(&mut children, start, end);
-            // Of two neighbours, the deeper one has the free link that faces the other.
-            let is_free = |&before: &usize| children[before][1] == NONE;
-            let (parent, side) =
-                start.checked_sub(1).filter(is_free).map_or((end, 0), |before| (before, 1));
-            children[parent][side] = root;
+        for child in children.as_flattened_mut() {
+            *child = new_rank(*child);
         }
-        Self { root: new(self.root), children, ancestors: Vec::new(), undo: Undo::Off }
+        for run in growth.added().chunk_by(|a, b| a + 1 == *b) {
+            let start = run[0] as usize;
+            let end = start + run.len();
+            let subtree = link_balanced(&mut children, start, end);
+            // Exactly one of the run's two neighbours has a free link that faces it.
+            if start > 0 && children[start - 1][RIGHT] == NONE {
+                children[start - 1][RIGHT] = subtree;
+            } else {
+                children[end][LEFT] = subtree;
+            }
+        }
+        Self::from_links(new_rank(self.root), children)
     }
 
     pub fn begin(&mut self) {
-        self.undo = Undo::Journal(self.root, Vec::new());
+        self.undo = Undo::Journal { root: self.root, entries: Vec::new() };
     }
 
     pub fn undo(&mut self) {
-        match std::mem::replace(&mut self.undo, Undo::Off) {
-            Undo::Off => {}
-            Undo::Journal(root, journal) => {
+        match std::mem::replace(&mut self.undo, Undo::NoTransaction) {
+            Undo::NoTransaction => {}
+            Undo::Journal { root, entries } => {
                 self.root = root;
-                rewind(&mut self.children, &journal);
+                roll_back(&mut self.children, &entries);
             }
-            Undo::Copy(root, children) => (self.root, self.children) = (root, children),
+            Undo::Copy { root, children } => {
+                self.root = root;
+                self.children = children;
+            }
         }
     }
 
     pub fn commit(&mut self) {
-        self.undo = Undo::Off;
+        self.undo = Undo::NoTransaction;
     }
 }
 
 impl Undo {
-    /// Hears that `nodes` are about to change.
+    /// Records the children of `nodes`, which are about to change.
     #[inline]
-    fn remember(&mut self, children: &[[Rank; 2]], nodes: impl Iterator<Item = Rank>) {
-        let Self::Journal(root, journal) = self else { return };
-        journal.extend(nodes.map(|node| (node, children[node as usize])));
-        if journal.len() > children.len() / 2 {
+    fn record(&mut self, children: &[Children], nodes: impl Iterator<Item = Rank>) {
+        let Self::Journal { root, entries } = self else { return };
+        entries.extend(nodes.map(|node| (node, children[node as usize])));
+        if entries.len() > children.len() / 2 {
             let mut old = children.to_vec();
-            rewind(&mut old, journal);
-            *self = Self::Copy(*root, old);
+            roll_back(&mut old, entries);
+            *self = Self::Copy { root: *root, children: old };
         }
     }
 }
 
+fn roll_back(children: &mut [Children], journal: &[(Rank, Children)]) {
+    for &(node, old) in journal.iter().rev() {
+        children[node as usize] = old;
+    }
+}
+
 /// Links the keys `start..end` as a balanced tree, and returns its root.
-fn link_balanced(children: &mut [[Rank; 2]], start: usize, end: usize) -> Rank {
+#[cfg(feature = "server")]
+fn link_balanced(children: &mut [Children], start: usize, end: usize) -> Rank {
     if start == end {
         return NONE;
     }
-    let root = balanced::root(start, end);
-    children[root] = [link_balanced(children, start, root), link_balanced(children, root + 1, end)];
+    let root = crate::tree::balanced::root(start, end);
+    let left = link_balanced(children, start, root);
+    let right = link_balanced(children, root + 1, end);
+    children[root] = [left, right];
     root as Rank
-}
-
-fn rewind(children: &mut [[Rank; 2]], journal: &[(Rank, [Rank; 2])]) {
-    for &(node, links) in journal.iter().rev() {
-        children[node as usize] = links;
-    }
 }

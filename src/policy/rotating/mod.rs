@@ -18,25 +18,28 @@ use crate::limits::Bounds;
 use crate::tree::{Builder, Tree, balanced};
 use crate::weights::Weights;
 
-/// Levels walked between two looks at the clock. One request can walk n.
+/// Levels walked between two checks of the deadline. Counting requests would not do, since one
+/// request can walk n levels.
 pub(super) const LEVELS_PER_CHECK: u32 = 1 << 14;
 
 pub(super) type Splay = Rotating<true>;
 pub(super) type MoveToRoot = Rotating<false>;
 
+/// The two policies differ only in their rotations.
 #[derive(Clone, Debug)]
 pub(super) struct Rotating<const SPLAYS: bool> {
     links: LinkedTree,
     counts: RequestCounts,
 }
 
+/// What they keep in a snapshot's `own` field.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Saved {
     depths: Vec<u32>,
 }
 
-/// The paper's tree of the initial counts; without a positive one, the balanced tree.
+/// The paper's SFE tree of the initial counts, or the balanced tree if they are all 0.
 pub(super) fn first_tree(counts: &[u64], bounds: Bounds) -> Result<Tree> {
     match Weights::from_counts(counts.iter().copied()) {
         Ok(weights) => Ok(Builder::Sfe.build_within(&weights, bounds)?.tree),
@@ -61,6 +64,7 @@ impl<const SPLAYS: bool> Policy for Rotating<SPLAYS> {
     }
 
     fn footprint(_: Setup, n: usize) -> usize {
+        // A key has 8 bytes each of links, of count, and at most of working space.
         24 * n
     }
 
@@ -74,6 +78,7 @@ impl<const SPLAYS: bool> Policy for Rotating<SPLAYS> {
 
     fn serve(&mut self, requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<()> {
         self.counts.add(requests);
+        // Starting at the limit makes the first request check the deadline.
         let mut levels = LEVELS_PER_CHECK;
         for &rank in requests {
             if levels >= LEVELS_PER_CHECK {
@@ -84,7 +89,11 @@ impl<const SPLAYS: bool> Policy for Rotating<SPLAYS> {
             levels += depth;
             log.depths.push(depth);
             if depth > 1 {
-                self.links.lift::<SPLAYS>(rank);
+                if SPLAYS {
+                    self.links.splay(rank);
+                } else {
+                    self.links.move_to_root(rank);
+                }
                 log.changed(rank, || self.links.tree());
             }
         }
@@ -130,13 +139,13 @@ impl<const SPLAYS: bool> Policy for Rotating<SPLAYS> {
     }
 
     fn save(&self, state: &mut State) {
-        state.set_own(&Saved { depths: self.tree().depths().into() });
+        state.set_own(&Saved { depths: self.links.all_depths() });
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::policy::{LiveTree, PolicyKind, Settings};
+    use crate::{LiveTree, PolicyKind, Settings};
 
     fn depths(policy: PolicyKind, n: usize, requests: &[u32]) -> Vec<u32> {
         LiveTree::new(n, Settings::new(policy, 2.0)).unwrap().serve(requests).unwrap()
@@ -149,7 +158,7 @@ mod tests {
     }
 
     #[test]
-    fn a_path_of_a_million_keys_needs_no_stack() {
+    fn a_chain_of_a_million_keys_does_not_overflow_the_stack() {
         let requests: Vec<u32> = (0..1_000_000).chain([0]).collect();
         for policy in [PolicyKind::Splay, PolicyKind::MoveToRoot] {
             assert_eq!(depths(policy, 1_000_000, &requests).last(), Some(&1_000_000));
