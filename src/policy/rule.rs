@@ -61,6 +61,7 @@ impl Smoothing {
         self.floor > 0
     }
 
+    #[cfg(feature = "server")]
     pub(super) fn is_raw_or_laplace(self) -> bool {
         self.floor == 0 || self == Self::LAPLACE
     }
