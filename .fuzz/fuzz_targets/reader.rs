@@ -57,7 +57,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     }
     if let Ok(pairs) = input::read_pairs(file, &overrides, BOUNDS) {
         let input = pairs.input.unwrap();
-        assert_eq!((pairs.ends.len() / 2 + pairs.loops) as u64, input.rows);
+        let moving = pairs.ends.chunks(2).filter(|pair| pair[0] != pair[1]).count();
+        assert_eq!((moving + pairs.loops) as u64, input.rows);
         check_lines(file, &input);
     }
     if let Ok(trace) = input::read_trace(file, &overrides, BOUNDS) {

@@ -48,6 +48,9 @@ pub(crate) struct Overrides {
     /// The file is a trace, and its counts are the weights.
     #[param(required = false, default = false)]
     pub count: bool,
+    /// A pair from a node to itself names that node, so that it gets ports.
+    #[param(required = false, default = false)]
+    pub keep_idle_nodes: bool,
 }
 
 /// The overrides that make no sense for one kind of file. They are left out of the spec and of
@@ -67,6 +70,7 @@ impl Unsuited {
             ("to_column", given.to_column.is_some()),
             ("total_row", given.total_row.is_some()),
             ("count", given.count),
+            ("keep_idle_nodes", given.keep_idle_nodes),
         ];
         for (name, is_given) in presence {
             if is_given && self.names.contains(&name) {
@@ -104,12 +108,23 @@ macro_rules! overrides_for {
 
 overrides_for!(
     DistributionOverrides,
-    Unsuited { names: &["from_column", "to_column"], reason: "a distribution has keys, not pairs" }
+    Unsuited {
+        names: &["from_column", "to_column", "keep_idle_nodes"],
+        reason: "a distribution has keys, not pairs"
+    }
 );
 overrides_for!(
     TraceOverrides,
     Unsuited {
-        names: &["weight_column", "gap_column", "from_column", "to_column", "total_row", "count"],
+        names: &[
+            "weight_column",
+            "gap_column",
+            "from_column",
+            "to_column",
+            "total_row",
+            "count",
+            "keep_idle_nodes"
+        ],
         reason: "a trace has no weights and no pairs, since each row is one request",
     }
 );

@@ -12,16 +12,19 @@ use super::values::requests::Requests;
 use crate::error::{Cause, Error, Result, quote};
 use crate::keys::Rank;
 use crate::service::keys::KeySet;
+use crate::weights::Weight;
 
 /// Traffic between nodes, in the order given.
 #[derive(Debug)]
 pub(crate) struct Pairs {
+    /// Every one gets ports, even if no pair names it.
     pub nodes: KeySet,
-    /// A source, its destination, the next source, and so on.
+    /// A source, its destination, the next source, and so on. A pair from a node to itself may be
+    /// among them, and carries no traffic.
     pub ends: Vec<Rank>,
     /// One weight for each pair, or `None` if each counts once.
-    pub weights: Option<Vec<u64>>,
-    /// How many pairs went from a node to itself. They are left out of the other fields.
+    pub weights: Option<Vec<Weight>>,
+    /// How many pairs went from a node to itself, whether or not `ends` holds them.
     pub loops: usize,
     pub input: Option<ReadReport>,
 }
@@ -47,9 +50,11 @@ pub(crate) fn read_pairs(
         bounds.limits.requests.check(reporter.report.rows as usize)?;
         if source == destination {
             loops += 1;
-            return Ok(());
+            if !overrides.keep_idle_nodes {
+                return Ok(());
+            }
         }
-        weights.extend(weight);
+        weights.extend(weight.map(Weight::from));
         ends.push(source, entry.line, &bounds)?;
         ends.push(destination, entry.line, &bounds)
     })?;
@@ -63,7 +68,7 @@ pub(crate) fn read_pairs(
     };
     // A file of loops alone is not empty. The design refuses it, for having too few nodes.
     let has_only_loops = loops > 0 && loops as u64 == reporter.report.rows;
-    if !has_only_loops {
+    if !has_only_loops || overrides.keep_idle_nodes {
         (pairs.nodes, pairs.ends) = ends.finish(&options, bounds, &mut reporter)?;
     }
     pairs.input = Some(reporter.report);

@@ -13,6 +13,7 @@ use crate::service::wire::networks::{
     NetworkLink, NetworkOptions, NetworkReply, OnlineCost, TrafficPair,
 };
 use crate::service::wire::rows::Rows;
+use crate::weights::{Unit, Weight};
 
 const DEFAULT_SWITCHES: u64 = 4;
 
@@ -55,7 +56,9 @@ impl NetworkPlan {
 
     /// Searches for the best fixed network, and then replays the pairs online at each α.
     pub fn design<'a>(&self, pairs: &'a Pairs, bounds: Bounds) -> Result<DesignedNetwork<'a>> {
-        if !self.alphas.is_empty() && pairs.weights.iter().flatten().any(|&weight| weight != 1) {
+        if !self.alphas.is_empty()
+            && pairs.weights.iter().flatten().any(|&weight| weight != Weight::from(1))
+        {
             let detail = "`alphas` replays each pair as one request, so pairs cannot have weights; \
                           leave out the weights, or `alphas`";
             return Err(Error::new(Cause::InvalidField, detail));
@@ -95,7 +98,7 @@ fn endpoints(pairs: &Pairs) -> &[[Rank; 2]] {
 fn sum_traffic(pairs: &Pairs, limits: Limits) -> Result<Traffic> {
     let mut counts = Counts::new(pairs.nodes.len(), limits)?;
     for (index, &pair) in endpoints(pairs).iter().enumerate() {
-        let weight = pairs.weights.as_ref().map_or(1, |weights| weights[index]);
+        let weight = pairs.weights.as_ref().map_or(1, |weights| Unit::ONE.count(weights[index]));
         counts.add(pair, weight)?;
     }
     counts.traffic()
@@ -115,7 +118,7 @@ pub(crate) fn rank_pairs(posted: &[TrafficPair], limits: Limits) -> Result<Pairs
                 Error::new(Cause::MixedKeys, detail).at(format!("/pairs/{index}/{field}"))
             })?;
         }
-        weights.push(pair.weight.unwrap_or(1));
+        weights.push(Weight::from(pair.weight.unwrap_or(1)));
     }
     let (nodes, ends) =
         KeySet::of_trace(&endpoints, limits.nodes).map_err(|error| error.at("/pairs"))?;
