@@ -9,6 +9,7 @@
 //! | get codewords | [`CodeBuilder`] |
 //! | adapt to requests when each change costs α | [`LiveTree`] |
 //! | compare policies on a trace | [`simulate`] |
+//! | find the best sequence of trees for a known trace | [`schedule()`] |
 //! | set k switches for traffic between pairs | [`design_network`] |
 //!
 //! All but [`SearchTree`] work on ranks, the positions `0..n` of the keys in sorted order.
@@ -26,6 +27,7 @@ mod parallel;
 mod policy;
 #[cfg(test)]
 mod reference;
+mod schedule;
 #[cfg(feature = "server")]
 mod service;
 mod simulation;
@@ -36,6 +38,7 @@ pub use code::CodeBuilder;
 pub use error::{Error, ErrorKind, Result};
 pub use network::{Network, NetworkSettings, design_network, play_network};
 pub use policy::{LiveTree, PolicyKind, Rebuild, Settings, Totals};
+pub use schedule::{Schedule, Segment, schedule};
 #[cfg(feature = "server")]
 #[doc(hidden)]
 pub use service::cli::run;
