@@ -9,6 +9,7 @@ mod hostile;
 mod load;
 mod network;
 mod scale;
+mod schedule;
 #[path = "../../tests/service/support.rs"]
 #[expect(dead_code, reason = "the tests use more of it")]
 mod support;
@@ -20,6 +21,7 @@ fn main() {
         ("engine", engine::run),
         ("rebuilds", engine::rebuilds),
         ("policies", engine::policies),
+        ("schedule", schedule::run),
         ("network", network::run),
         ("hostile", hostile::run),
         ("http", load::http),

@@ -1,10 +1,21 @@
 //! The traces that the benchmark plays, as ranks.
 
+use std::io::read_to_string;
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-pub const PUBLIC: [&str; 5] =
-    ["Microsoft.csv", "pFabric.csv", "alice-words.txt", "web12.txt", "cloudPhysicsIO.txt"];
+pub const PUBLIC: [&str; 7] = [
+    "Microsoft.csv",
+    "pFabric.csv",
+    "alice-words.txt",
+    "web12.txt",
+    "cloudPhysicsIO.txt",
+    "gcc.trace.gz",
+    "multi1.trace.gz",
+];
 
 pub fn random(len: usize, seed: u64) -> Vec<u64> {
     let mut dice = Xoshiro256PlusPlus::seed_from_u64(seed);
@@ -12,7 +23,8 @@ pub fn random(len: usize, seed: u64) -> Vec<u64> {
 }
 
 pub fn shuffled(n: usize, seed: u64) -> Vec<u32> {
-    let (mut ranks, order): (Vec<u32>, _) = ((0..n as u32).collect(), random(n, seed));
+    let order = random(n, seed);
+    let mut ranks: Vec<u32> = (0..n as u32).collect();
     ranks.sort_unstable_by_key(|&rank| order[rank as usize]);
     ranks
 }
@@ -23,7 +35,8 @@ pub fn zipf(n: usize, requests: usize) -> Vec<u32> {
         *sum += 1.0 / k as f64;
         Some(*sum)
     };
-    let (sums, keys): (Vec<f64>, _) = ((1..=n).scan(0.0, add).collect(), shuffled(n, 1));
+    let sums: Vec<f64> = (1..=n).scan(0.0, add).collect();
+    let keys = shuffled(n, 1);
     let draw = |bits: u64| {
         let point = bits as f64 / u64::MAX as f64 * sums[n - 1];
         keys[sums.partition_point(|&sum| sum < point)]
@@ -42,15 +55,33 @@ pub fn counts(n: usize, trace: &[u32]) -> Vec<u64> {
 
 /// A file in the folder `ABST_TRACES`: its number of keys, and its requests.
 pub fn public(name: &str) -> Option<(usize, Vec<u32>)> {
-    let path = std::path::Path::new(&std::env::var_os("ABST_TRACES")?).join(name);
-    let text = std::fs::read_to_string(path).unwrap();
-    let cells = text.lines().map(|line| line.split(',').nth(1).unwrap_or(line));
-    let trace: Vec<_> = cells
-        .skip(text.starts_with("src,").into())
-        .map(|cell| cell.parse::<i64>().map_err(|_| cell))
-        .collect();
+    let path = Path::new(&std::env::var_os("ABST_TRACES")?).join(name);
+    let file = std::fs::File::open(&path).unwrap();
+    let is_gzip = path.extension().is_some_and(|extension| extension == "gz");
+    let text =
+        if is_gzip { read_to_string(MultiGzDecoder::new(file)) } else { read_to_string(file) };
+    let text = text.unwrap();
+
+    let header_lines = usize::from(text.starts_with("src,"));
+    let trace: Vec<Key> = text.lines().skip(header_lines).map(key_of_line).collect();
     let mut keys = trace.clone();
     keys.sort_unstable();
     keys.dedup();
     Some((keys.len(), trace.iter().map(|key| keys.binary_search(key).unwrap() as u32).collect()))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Key<'a> {
+    Number(i64),
+    Word(&'a str),
+}
+
+/// Each of the public traces that has several columns has its key in the second.
+fn key_of_line(line: &str) -> Key<'_> {
+    let cell = line.split([',', ' ']).nth(1).unwrap_or(line);
+    let number = match cell.strip_prefix("0x") {
+        Some(digits) => i64::from_str_radix(digits, 16),
+        None => cell.parse(),
+    };
+    number.map_or(Key::Word(cell), Key::Number)
 }
