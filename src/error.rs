@@ -24,6 +24,7 @@ pub(crate) enum Cause {
     RouteNotFound,
     SessionNotFound,
     MethodNotAllowed,
+    PreconditionFailed,
     BodyTimeout,
     BodyTooLarge,
     UnsupportedEncoding,

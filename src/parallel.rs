@@ -142,7 +142,7 @@ pub(crate) mod testing {
     use std::time::Duration;
 
     /// It only turns a hang into a failure. A passing test does not wait for it.
-    const HANG_TIMEOUT: Duration = Duration::from_secs(300);
+    const HANG_TIMEOUT: Duration = Duration::from_mins(5);
 
     thread_local! {
         /// Whether this thread's next request for a helper must succeed.

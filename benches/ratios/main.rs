@@ -27,6 +27,7 @@ fn main() {
         ("http", load::http),
         ("waiting", load::waiting),
         ("growing", growing::run),
+        ("ageing", growing::ageing),
         ("stores", load::stores),
         ("fairness", load::fairness),
         ("scale", scale::growth),

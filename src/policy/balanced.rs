@@ -6,9 +6,7 @@ use super::log::Log;
 use super::saved::State;
 use super::settings::Setup;
 use crate::error::Result;
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::limits::Bounds;
 use crate::tree::{Tree, balanced};
 
@@ -58,9 +56,8 @@ impl Policy for Balanced {
         Ok(())
     }
 
-    #[cfg(feature = "server")]
-    fn grown(&self, growth: &Growth, _: Bounds) -> Result<Self> {
-        Ok(Self::new(self.counts.grown(growth)))
+    fn with_keys_changed(&self, change: &KeyChange, _: Bounds) -> Result<Self> {
+        Ok(Self::new(self.counts.with_keys_changed(change)))
     }
 
     fn begin(&mut self) {

@@ -78,7 +78,7 @@ pub struct Totals {
     pub rebuilds: u64,
     /// The rebuilds whose tree differed from the one before. Only these cost α.
     pub reconfigurations: u64,
-    /// α times the reconfigurations.
+    /// The sum, over the reconfigurations, of the α in force at each.
     pub adjustment_cost: f64,
     /// The access cost plus the adjustment cost.
     pub total_cost: f64,
@@ -86,9 +86,12 @@ pub struct Totals {
 
 impl Tally {
     pub fn priced(self, alpha: Alpha) -> Totals {
-        let Self { requests, access_cost, rebuilds, reconfigurations } = self;
         // The product can overflow to infinity, which JSON cannot hold.
-        let adjustment_cost = (alpha.get() * reconfigurations as f64).min(f64::MAX);
+        self.with_adjustment_cost((alpha.get() * self.reconfigurations as f64).min(f64::MAX))
+    }
+
+    pub fn with_adjustment_cost(self, adjustment_cost: f64) -> Totals {
+        let Self { requests, access_cost, rebuilds, reconfigurations } = self;
         let total_cost = access_cost as f64 + adjustment_cost;
         Totals { requests, access_cost, rebuilds, reconfigurations, adjustment_cost, total_cost }
     }

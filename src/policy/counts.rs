@@ -2,9 +2,7 @@
 
 use crate::code::sfe::Fractions;
 use crate::error::{Cause, Error, Result};
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 
 /// Initial counts plus requests, for a policy that only reports them.
 #[derive(Clone, Debug)]
@@ -19,10 +17,9 @@ impl RequestCounts {
         Self { counts, since_begin: 0 }
     }
 
-    /// The counts with a 0 for each added key.
-    #[cfg(feature = "server")]
-    pub fn grown(&self, growth: &Growth) -> Vec<u64> {
-        growth.spread(&self.counts, |_| 0)
+    /// The counts of the remaining keys, with a 0 for each added key.
+    pub fn with_keys_changed(&self, change: &KeyChange) -> Vec<u64> {
+        change.carry_values(&self.counts, 0)
     }
 
     pub fn get(&self, rank: Rank) -> u64 {

@@ -4,13 +4,12 @@ use std::any::Any;
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use super::cost::Alpha;
 use super::log::Log;
 use super::saved::State;
 use super::settings::Setup;
 use crate::error::Result;
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::limits::Bounds;
 use crate::tree::Tree;
 
@@ -64,11 +63,15 @@ pub(super) trait Policy:
     /// inconsistent until [`Self::undo`] is called.
     fn serve(&mut self, requests: &[Rank], log: &mut Log, bounds: Bounds) -> Result<()>;
 
-    /// A copy with added keys, whose counts start at 0.
-    #[cfg(feature = "server")]
-    fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Self>
+    /// A copy with other keys. An added key's count starts at 0, and a removed key is forgotten.
+    /// What was learnt about the remaining keys stays.
+    fn with_keys_changed(&self, change: &KeyChange, bounds: Bounds) -> Result<Self>
     where
         Self: Sized;
+
+    /// Decides by `alpha` from now on. Neither the tree nor the counts change. It is never called
+    /// during a transaction, and only a policy that [heeds α](Self::heeds_alpha) has to act on it.
+    fn change_alpha(&mut self, _alpha: Alpha) {}
 
     /// Starts a transaction: from here on, the policy records what [`Self::undo`] needs.
     fn begin(&mut self);
@@ -98,8 +101,11 @@ pub(super) trait Policy:
 pub(super) trait BoxedPolicy {
     fn boxed_clone(&self) -> Box<dyn Policy>;
 
-    #[cfg(feature = "server")]
-    fn boxed_grown(&self, growth: &Growth, bounds: Bounds) -> Result<Box<dyn Policy>>;
+    fn boxed_with_keys_changed(
+        &self,
+        change: &KeyChange,
+        bounds: Bounds,
+    ) -> Result<Box<dyn Policy>>;
 }
 
 impl<P: Policy + Clone> BoxedPolicy for P {
@@ -107,9 +113,12 @@ impl<P: Policy + Clone> BoxedPolicy for P {
         Box::new(self.clone())
     }
 
-    #[cfg(feature = "server")]
-    fn boxed_grown(&self, growth: &Growth, bounds: Bounds) -> Result<Box<dyn Policy>> {
-        Ok(Box::new(self.grown(growth, bounds)?))
+    fn boxed_with_keys_changed(
+        &self,
+        change: &KeyChange,
+        bounds: Bounds,
+    ) -> Result<Box<dyn Policy>> {
+        Ok(Box::new(self.with_keys_changed(change, bounds)?))
     }
 }
 

@@ -8,18 +8,17 @@ use super::abst::PaperPolicy;
 #[cfg(feature = "server")]
 use super::abst::Theorem;
 use super::auto::Auto;
-use super::cost::{Tally, Totals};
+use super::cost::{Alpha, Tally, Totals};
 use super::cost_aware::{CostAware, Forecasts};
 use super::counts::{check_total, sum};
+use super::history::{EarlierAlphas, Removed};
 use super::interface::Policy;
 use super::kind::PolicyKind;
 use super::log::{Log, Rebuild, Retention};
 use super::saved::{Snapshot, State};
 use super::settings::{Settings, Setup};
 use crate::error::{Cause, Error, Result};
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::limits::{Bounds, Limits};
 use crate::tree::Tree;
 
@@ -43,8 +42,11 @@ pub struct LiveTree {
     n: usize,
     setup: Setup,
     initial_counts: Option<Vec<u64>>,
-    /// The keys that were added after the start, in the order of their arrival.
+    /// The present keys that were added after the start, in the order of their arrival.
     added: Vec<Rank>,
+    removed: Removed,
+    /// Absent if α never changed.
+    earlier_alphas: Option<EarlierAlphas>,
     tally: Tally,
     /// What [`Self::undo`] sets the tally back to.
     tally_before_batch: Tally,
@@ -102,10 +104,108 @@ impl LiveTree {
         Ok((log.depths, log.rebuilds))
     }
 
+    /// Adds keys, which have no count yet. `ranks` are the ranks that they have afterwards, in
+    /// ascending order, and the keys above each move up by one. It is one reconfiguration, and takes
+    /// O(n) time, so add many keys at once where you can.
+    ///
+    /// ```
+    /// let mut live = abst::LiveTree::abst(3, 2.0)?; // a c d
+    /// live.add_keys(&[1, 4])?; // a b c d e
+    /// assert_eq!((live.n(), live.totals().total_cost), (5, 2.0));
+    /// # Ok::<(), abst::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Self::change_keys`].
+    pub fn add_keys(&mut self, ranks: &[u32]) -> Result<()> {
+        self.change_keys(ranks, &[])
+    }
+
+    /// Removes the keys with these `ranks`, given in ascending order. The keys above each move down
+    /// by one. Their counts are forgotten, and the totals keep what they cost.
+    ///
+    /// ```
+    /// let mut live = abst::LiveTree::abst(4, 2.0)?; // a b c d
+    /// live.serve(&[1, 3, 3, 3])?;
+    /// live.remove_keys(&[0, 1])?; // c d
+    /// assert_eq!(live.tree().depths(), [2, 1]);
+    /// assert_eq!(live.totals().requests, 4);
+    /// # Ok::<(), abst::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Self::change_keys`].
+    pub fn remove_keys(&mut self, ranks: &[u32]) -> Result<()> {
+        self.change_keys(&[], ranks)
+    }
+
+    /// Adds and removes keys in one reconfiguration, unless both lists are empty. `removed` are ranks
+    /// before the change, and `added` are ranks after it.
+    ///
+    /// ```
+    /// let mut live = abst::LiveTree::cost_aware(3, 16.0)?; // a c d
+    /// live.change_keys(&[1, 3], &[1])?; // a b d e
+    /// assert_eq!((live.n(), live.totals().reconfigurations), (4, 1));
+    /// # Ok::<(), abst::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a list is not in strictly ascending order, a rank is out of range, no key would be left,
+    /// or the keys would be too many for the builder. Then nothing changes.
+    pub fn change_keys(&mut self, added: &[u32], removed: &[u32]) -> Result<()> {
+        if added.is_empty() && removed.is_empty() {
+            return Ok(());
+        }
+        check_ascending(removed)?;
+        check_ranks(self.n, removed)?;
+        let n = self.n - removed.len() + added.len();
+        if n == 0 {
+            return Err(Error::field("", "this would remove every key; keep or add one"));
+        }
+        Limits::LIBRARY.keys.check(n)?;
+        check_ascending(added)?;
+        check_ranks(n, added)?;
+        let change = KeyChange::new(self.n, added.to_vec(), removed.to_vec());
+        *self = self.with_keys_changed(&change, Bounds::LIBRARY)?;
+        Ok(())
+    }
+
+    /// Sets the cost of each reconfiguration from now on. The tree and the totals stay as they are.
+    ///
+    /// ```
+    /// use abst::{LiveTree, PolicyKind, Settings};
+    ///
+    /// let mut live = LiveTree::new(7, Settings::new(PolicyKind::Splay, 2.0))?;
+    /// live.serve(&[0])?;
+    /// live.set_alpha(10.0)?;
+    /// live.serve(&[6])?;
+    /// assert_eq!(live.totals().adjustment_cost, 2.0 + 10.0);
+    /// # Ok::<(), abst::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `alpha` is negative or not finite.
+    pub fn set_alpha(&mut self, alpha: f64) -> Result<()> {
+        self.change_alpha(Alpha::new(alpha)?);
+        Ok(())
+    }
+
+    /// The number of keys.
+    #[must_use]
+    pub fn n(&self) -> usize {
+        self.n
+    }
+
     /// The cost so far.
     #[must_use]
     pub fn totals(&self) -> Totals {
-        self.tally.priced(self.setup.alpha)
+        let alpha = self.setup.alpha;
+        match self.earlier_alphas {
+            Some(earlier) => {
+                self.tally.with_adjustment_cost(earlier.total_adjustment_cost(self.tally, alpha))
+            }
+            None => self.tally.priced(alpha),
+        }
     }
 
     /// The current tree.
@@ -168,14 +268,21 @@ impl LiveTree {
         bounds: Bounds,
     ) -> Result<Self> {
         setup.check_size(n, bounds.limits)?;
-        // Counts that are all 0 are the same as none.
-        let initial_counts = initial_counts.filter(|counts| counts.iter().any(|&count| count > 0));
+        let initial_counts = initial_counts.filter(|counts| is_any_positive(counts));
         let counts = initial_counts.clone().unwrap_or_else(|| vec![0; n]);
         check_total(sum(&counts)).map_err(|error| error.at("/initial_counts"))?;
         let policy = (setup.policy.entry().start)(setup, counts, bounds)?;
-        let added = Vec::new();
-        let tally = Tally::default();
-        Ok(Self { n, setup, initial_counts, added, tally, tally_before_batch: tally, policy })
+        Ok(Self {
+            n,
+            setup,
+            initial_counts,
+            added: Vec::new(),
+            removed: Removed::default(),
+            earlier_alphas: None,
+            tally: Tally::default(),
+            tally_before_batch: Tally::default(),
+            policy,
+        })
     }
 
     /// Restores from `state`, which is untrusted and is validated here.
@@ -189,8 +296,64 @@ impl LiveTree {
         let policy = (setup.policy.entry().resume)(setup, &mut state, bounds)?;
         state.check_taken()?;
         let tally = Tally::from(state.tally);
-        let State { initial_counts, added, .. } = state;
-        Ok(Self { n, setup, initial_counts, added, tally, tally_before_batch: tally, policy })
+        Ok(Self {
+            n,
+            setup,
+            initial_counts: state.initial_counts,
+            added: state.added,
+            removed: state.removed,
+            earlier_alphas: state.earlier_alphas,
+            tally,
+            tally_before_batch: tally,
+            policy,
+        })
+    }
+
+    /// A copy with other keys. Links must be set or cut, so this counts as one reconfiguration.
+    pub(crate) fn with_keys_changed(&self, change: &KeyChange, bounds: Bounds) -> Result<Self> {
+        let n = change.n();
+        // A tree that is past a limit, because it was made under another, may still shrink.
+        let limits = if n > self.n { bounds.limits } else { Limits::NONE };
+        self.setup.check_size(n, limits)?;
+        let policy = self.policy.boxed_with_keys_changed(change, limits.until(bounds.deadline))?;
+
+        let initial_counts = self.initial_counts.as_ref();
+        let initial_counts = initial_counts.map(|counts| change.carry_values(counts, 0));
+        let mut added: Vec<_> = change.carry_ranks(self.added.iter().copied());
+        added.extend(change.added());
+        let mut removed = self.removed;
+        for &rank in change.removed() {
+            removed.keys += 1;
+            removed.requests += self.requests_for(rank);
+        }
+        let mut tally = self.tally;
+        tally.rebuilds += 1;
+        tally.reconfigurations += 1;
+        Ok(Self {
+            n,
+            setup: self.setup,
+            initial_counts: initial_counts.filter(|counts| is_any_positive(counts)),
+            added,
+            removed,
+            earlier_alphas: self.earlier_alphas,
+            tally,
+            tally_before_batch: tally,
+            policy,
+        })
+    }
+
+    /// Settles the cost of the reconfigurations so far, and goes on at `alpha`.
+    pub(crate) fn change_alpha(&mut self, alpha: Alpha) {
+        if alpha == self.setup.alpha {
+            return;
+        }
+        self.earlier_alphas = Some(EarlierAlphas {
+            first: self.earlier_alphas.map_or(self.setup.alpha.get(), |earlier| earlier.first),
+            reconfigurations: self.tally.reconfigurations,
+            adjustment_cost: self.totals().adjustment_cost,
+        });
+        self.setup.alpha = alpha;
+        self.policy.change_alpha(alpha);
     }
 
     pub(crate) fn snapshot(&self) -> Snapshot {
@@ -199,6 +362,8 @@ impl LiveTree {
             initial_counts: self.initial_counts.clone(),
             request_counts: self.request_counts(),
             added: self.added.clone(),
+            removed: self.removed,
+            earlier_alphas: self.earlier_alphas,
             ..State::default()
         };
         self.policy.save(&mut state);
@@ -263,21 +428,23 @@ impl LiveTree {
 
     /// How often each key was requested.
     pub(crate) fn request_counts(&self) -> Vec<u64> {
-        let requests = |rank: Rank| {
-            let initial = self.initial_counts.as_ref().map_or(0, |counts| counts[rank as usize]);
-            self.policy.count(rank) - initial
-        };
-        (0..self.n as Rank).map(requests).collect()
+        (0..self.n as Rank).map(|rank| self.requests_for(rank)).collect()
     }
+
+    fn requests_for(&self, rank: Rank) -> u64 {
+        let initial = self.initial_counts.as_ref().map_or(0, |counts| counts[rank as usize]);
+        self.policy.count(rank) - initial
+    }
+}
+
+/// Initial counts that are all 0 are the same as none.
+fn is_any_positive(counts: &[u64]) -> bool {
+    counts.iter().any(|&count| count > 0)
 }
 
 /// What the service shows of a tree. The tests of the policies look at it too.
 #[cfg(any(test, feature = "server"))]
 impl LiveTree {
-    pub(crate) fn n(&self) -> usize {
-        self.n
-    }
-
     /// The keys from the root down to `rank`.
     pub(crate) fn path(&self, rank: Rank) -> Vec<Rank> {
         self.policy.path(rank)
@@ -297,31 +464,27 @@ impl LiveTree {
 /// What only sessions need.
 #[cfg(feature = "server")]
 impl LiveTree {
-    /// A copy with added keys. They must be linked in, so this counts as one reconfiguration.
-    pub(crate) fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Self> {
-        let n = growth.n();
-        let setup = self.setup;
-        setup.check_size(n, bounds.limits)?;
-        let policy = self.policy.boxed_grown(growth, bounds)?;
-        let initial_counts =
-            self.initial_counts.as_ref().map(|counts| growth.spread(counts, |_| 0));
-        let mut added: Vec<_> = growth.shift(self.added.iter().copied());
-        added.extend(growth.added());
-        let mut tally = self.tally;
-        tally.rebuilds += 1;
-        tally.reconfigurations += 1;
-        Ok(Self { n, setup, initial_counts, added, tally, tally_before_batch: tally, policy })
-    }
-
     /// The keys that were added after the start, in the order of their arrival.
     pub(crate) fn added(&self) -> &[Rank] {
         &self.added
     }
 
-    /// An upper bound on the bytes held between batches, once `more` keys have been added.
-    pub(crate) fn footprint(&self, more: usize) -> usize {
-        let has_initial_counts = self.initial_counts.is_some();
-        self.setup.footprint_with(self.n + more, has_initial_counts, self.added.len() + more)
+    pub(crate) fn has_removed_keys(&self) -> bool {
+        !self.removed.is_empty()
+    }
+
+    /// The α that the tree started with.
+    pub(crate) fn first_alpha(&self) -> Alpha {
+        let first = self.earlier_alphas.and_then(|earlier| Alpha::new(earlier.first).ok());
+        first.unwrap_or(self.setup.alpha)
+    }
+
+    /// An upper bound on the bytes held between batches, after any of these two changes.
+    pub(crate) fn footprint_after(&self, keys: Option<&KeyChange>, alpha: Option<Alpha>) -> usize {
+        let setup = Setup { alpha: alpha.unwrap_or(self.setup.alpha), ..self.setup };
+        let n = keys.map_or(self.n, KeyChange::n);
+        let added = self.added.len() + keys.map_or(0, |change| change.added().len());
+        setup.footprint_with(n, self.initial_counts.is_some(), added.min(n))
     }
 
     /// See [`Policy::nanos_to_serve`].
@@ -331,7 +494,11 @@ impl LiveTree {
 
     /// Whether the paper's theorem covers this tree.
     pub(crate) fn theorem(&self) -> Theorem {
-        let excluded_history = if !self.added.is_empty() {
+        let excluded_history = if self.has_removed_keys() {
+            Some("keys were removed from the session")
+        } else if self.earlier_alphas.is_some() {
+            Some("alpha was changed")
+        } else if !self.added.is_empty() {
             Some("the session grew by added keys")
         } else if self.initial_counts.is_some() {
             Some("the session has initial counts")
@@ -359,5 +526,20 @@ pub(crate) fn check_ranks(n: usize, requests: &[Rank]) -> Result<()> {
             Err(Error::new(Cause::UnknownKey, detail))
         }
         _ => Ok(()),
+    }
+}
+
+fn check_ascending(ranks: &[Rank]) -> Result<()> {
+    match ranks.windows(2).find(|pair| pair[0] >= pair[1]) {
+        Some(&[first, second]) if first == second => Err(Error::new(
+            Cause::DuplicateKey,
+            format!("the rank {first} appears twice; list it once"),
+        )),
+        Some(pair) => {
+            let detail =
+                format!("{} follows {}; list the ranks in ascending order", pair[1], pair[0]);
+            Err(Error::field("", detail))
+        }
+        None => Ok(()),
     }
 }

@@ -12,7 +12,7 @@
 //! | `interface.rs` | the trait `Policy`, which they all implement |
 //! | `saved.rs` | the snapshot format |
 //! | `settings.rs`, `rule.rs`, `kind.rs` | what a tree is set up with |
-//! | `cost.rs`, `counts.rs`, `log.rs`, `sparse.rs` | types that several of the above use |
+//! | `cost.rs`, `counts.rs`, `history.rs`, `log.rs`, `sparse.rs` | types that several of the above use |
 //!
 //! Imports point down this table. To add a policy, implement `Policy` in a new file or folder, name
 //! it in `kind.rs`, and add its row to `table.rs`.
@@ -23,6 +23,7 @@ mod balanced;
 mod cost;
 mod cost_aware;
 mod counts;
+mod history;
 mod interface;
 mod kind;
 mod live;

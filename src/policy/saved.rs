@@ -10,6 +10,7 @@ use serde_json::value::RawValue;
 use super::cost::MOST_COST;
 use super::cost::Tally;
 use super::counts::{check_total, sum};
+use super::history::{EarlierAlphas, Removed};
 use super::kind::PolicyKind;
 use super::rule::RuleOptions;
 use super::settings::Setup;
@@ -19,7 +20,7 @@ use crate::keys::{KeyList, Rank};
 use crate::limits::Limits;
 use crate::tree::{Builder, Tree};
 
-const LATEST_VERSION: u64 = 2;
+const LATEST_VERSION: u64 = 3;
 
 /// The bound on a running sum in a snapshot. It lets the sum grow further without overflow.
 pub(super) const MOST_SAVED_COST: u64 = 4 * MOST_COST;
@@ -28,12 +29,12 @@ pub(super) const MOST_SAVED_COST: u64 = 4 * MOST_COST;
 /// flatten a struct into one that refuses unknown fields.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Snapshot {
+pub(crate) struct Snapshot<K = KeyList> {
     version: u64,
     pub n: usize,
     /// The keys in ascending order; absent if they are 1..n.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub keys: Option<KeyList>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub keys: Option<K>,
     alpha: f64,
     policy: PolicyKind,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -43,6 +44,9 @@ pub(crate) struct Snapshot {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     builder: Option<Builder>,
     pub state: State,
+    /// Since version 3: a session's name. The library ignores it, as it does the keys.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
 }
 
 /// What a tree has learnt. Lists have one entry per key, unless they say otherwise.
@@ -61,12 +65,18 @@ pub(crate) struct State {
     /// For `cost_aware`, and for a policy that runs it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) experts: Option<SavedExperts>,
-    /// Since version 2: the keys that were added after the start, in the order of their arrival.
+    /// Since version 2: the present keys that were added after the start, in the order of their arrival.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub added: Vec<Rank>,
     /// Since version 2: whatever else a policy keeps, in a type of its own.
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "compact")]
     pub(super) own: Option<Box<RawValue>>,
+    /// Since version 3.
+    #[serde(default, skip_serializing_if = "Removed::is_empty")]
+    pub(super) removed: Removed,
+    /// Since version 3; absent if α never changed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) earlier_alphas: Option<EarlierAlphas>,
 }
 
 /// The experts of `cost_aware`.
@@ -131,12 +141,28 @@ impl Snapshot {
         let policy = setup.policy;
         let alpha = setup.alpha.get();
         let RuleOptions { smoothing, window, builder } = setup.options();
-        // Whatever version 1 can hold is written in it, so that the first release still reads it.
-        let fits_version_1 =
-            matches!(policy, PolicyKind::Abst | PolicyKind::CostAware) && state.added.is_empty();
-        let version = if fits_version_1 { 1 } else { LATEST_VERSION };
+        let version = oldest_version_for(policy, &state);
         let n = state.request_counts.len();
-        Self { version, n, keys: None, alpha, policy, smoothing, window, builder, state }
+        Self {
+            version,
+            n,
+            keys: None,
+            alpha,
+            policy,
+            smoothing,
+            window,
+            builder,
+            state,
+            name: None,
+        }
+    }
+
+    /// This snapshot with a session's `keys`, in any form that serialises as their list, and `name`.
+    #[cfg(feature = "server")]
+    pub fn for_session<K>(self, keys: Option<K>, name: Option<String>) -> Snapshot<K> {
+        let Self { version, n, alpha, policy, smoothing, window, builder, state, .. } = self;
+        let version = if name.is_some() { version.max(3) } else { version };
+        Snapshot { version, n, keys, alpha, policy, smoothing, window, builder, state, name }
     }
 
     /// Fails if `json` declares a version that this release cannot read. That gives a better error
@@ -169,6 +195,22 @@ impl Snapshot {
     }
 }
 
+/// A snapshot is written in the oldest version that can hold it, so that earlier releases read it.
+fn oldest_version_for(policy: PolicyKind, state: &State) -> u64 {
+    let of_policy = match policy {
+        PolicyKind::Abst | PolicyKind::CostAware => 1,
+        PolicyKind::Splay | PolicyKind::MoveToRoot | PolicyKind::Balanced | PolicyKind::Auto => 2,
+    };
+    let of_history = if !state.removed.is_empty() || state.earlier_alphas.is_some() {
+        3
+    } else if !state.added.is_empty() {
+        2
+    } else {
+        1
+    };
+    of_policy.max(of_history)
+}
+
 fn check_version(version: u64) -> Result<()> {
     if (1..=LATEST_VERSION).contains(&version) {
         return Ok(());
@@ -193,21 +235,31 @@ impl State {
             }
         }
 
-        // A rebuild takes a request or an added key, and every request costs at least 1.
+        // A rebuild takes a request, or a key that comes or goes. Every request costs at least 1.
         let SavedTally { requests, access_cost, rebuilds, reconfigurations } = self.tally;
-        let most_rebuilds = requests.saturating_add(self.added.len() as u64);
-        let is_possible =
-            reconfigurations <= rebuilds && rebuilds <= most_rebuilds && requests <= access_cost;
+        let key_changes = self.added.len() as u128 + 2 * u128::from(self.removed.keys);
+        let most_rebuilds = u128::from(requests) + key_changes;
+        let is_possible = reconfigurations <= rebuilds
+            && u128::from(rebuilds) <= most_rebuilds
+            && requests <= access_cost;
         require(is_possible, "tally", "holds totals that no requests can produce")?;
-        let adds_up = sum(&self.request_counts) == requests.into();
+        let adds_up =
+            sum(&self.request_counts) + u128::from(self.removed.requests) == requests.into();
         require(adds_up, "request_counts", "must add up to the number of requests")?;
+        let removed_fit =
+            self.removed.keys < MOST_COST && (self.removed.keys > 0 || self.removed.is_empty());
+        require(removed_fit, "removed", "holds totals that no removals can produce")?;
+        let alphas_fit =
+            self.earlier_alphas.is_none_or(|earlier| earlier.is_valid(self.tally.into()));
+        require(alphas_fit, "earlier_alphas", "does not fit the tally")?;
 
         let are_keys = |ranks: &[Rank]| ranks.iter().all(|&rank| (rank as usize) < n);
         let mut added = self.added.clone();
         added.sort_unstable();
         let are_distinct = added.is_sorted_by(|a, b| a < b);
-        // A tree starts with at least one key, so not all of them can have been added.
-        let added_fit = are_keys(&added) && are_distinct && added.len() < n;
+        // A tree starts with at least one key, which is still there unless it was removed.
+        let had_a_first_key = added.len() < n || self.removed.keys > 0;
+        let added_fit = are_keys(&added) && are_distinct && had_a_first_key;
         require(added_fit, "added", "must name some of the keys, each once")?;
         require(are_keys(&self.recent), "recent", "holds a rank that is not a key")
     }
@@ -219,6 +271,10 @@ impl State {
         require(self.p_weights.is_none(), "p_weights", fault)?;
         require(self.experts.is_none(), "experts", fault)?;
         require(self.own.is_none(), "own", fault)
+    }
+
+    pub(super) fn has_changed_keys_or_alpha(&self) -> bool {
+        !self.added.is_empty() || !self.removed.is_empty() || self.earlier_alphas.is_some()
     }
 
     /// Initial counts plus requests.

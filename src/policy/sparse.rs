@@ -21,10 +21,8 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
-use crate::tree::{Tree, balanced};
+use crate::keys::{KeyChange, Rank};
+use crate::tree::{Tree, balanced, depths_without};
 
 /// A table of all depths is worth building if the tree lists at least one key in this many.
 const KEYS_PER_LISTED: usize = 16;
@@ -67,10 +65,12 @@ impl SparseTree {
         });
     }
 
-    /// A copy with added keys, which join the gaps.
-    #[cfg(feature = "server")]
-    pub fn grown(&self, growth: &Growth) -> Self {
-        Self::new(growth.shift(self.ranks.iter().copied()), self.depths.clone())
+    /// A copy with other keys. Added keys join the gaps, and no listed key gets deeper.
+    pub fn with_keys_changed(&self, change: &KeyChange) -> Self {
+        let removed =
+            change.removed().iter().filter_map(|rank| self.ranks.binary_search(rank).ok());
+        let depths = depths_without(&self.depths, removed);
+        Self::new(change.carry_ranks(self.ranks.iter().copied()), depths)
     }
 
     /// Whether lists from a snapshot describe a tree over `n` keys.

@@ -36,7 +36,7 @@ impl SegmentCounts {
 
     /// The requested keys in order, each with its count.
     pub fn sorted(&mut self) -> impl Iterator<Item = (Rank, u32)> {
-        // The stable sort is quick on keys that an earlier call has mostly sorted.
+        #[expect(clippy::stable_sort_primitive, reason = "it is quick on mostly sorted keys")]
         self.keys.sort();
         self.keys.iter().map(|&rank| (rank, self.by_rank[rank as usize]))
     }

@@ -1,5 +1,7 @@
 //! Schedules against a search over all trees, and against a plain replay.
 
+#![expect(clippy::float_cmp, reason = "these costs are exact in a double")]
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -132,7 +134,7 @@ proptest! {
         prop_assert!(found.lower_bound <= optimum && optimum <= found.cost, "{found:?}, {optimum}");
         prop_assert!(found.cost <= found.static_cost as f64);
         prop_assert_eq!(found.cost, replay(&found, &requests, alpha));
-        prop_assert_eq!(found.exact, found.lower_bound.total_cmp(&found.cost).is_eq());
+        prop_assert_eq!(found.exact, found.lower_bound == found.cost);
     }
 
     #[test]
@@ -162,7 +164,7 @@ fn five_hundred_requests_for_many_keys_are_still_exact() {
     for alpha in [3.0, 100.0] {
         let found = schedule(300, &requests, alpha).unwrap();
         assert!(found.exact && found.reconfigurations() > 0, "{alpha}");
-        assert_eq!(found.cost.to_bits(), replay(&found, &requests, alpha).to_bits());
+        assert_eq!(found.cost, replay(&found, &requests, alpha));
     }
 }
 
@@ -179,7 +181,7 @@ fn a_long_trace_gets_the_same_bounds_each_time_and_the_progress_adds_up() {
         let efforts = Efforts { exact: effort, unordered: effort };
         let found = scheduler.schedule_with(Alpha::new(900.0).unwrap(), efforts, &report).unwrap();
         assert!(!found.exact && found.lower_bound > 0.8 * found.cost, "{}", found.lower_bound);
-        assert_eq!(found.cost.to_bits(), replay(&found, &requests, 900.0).to_bits());
+        assert_eq!(found.cost, replay(&found, &requests, 900.0));
         format!("{found:?}")
     };
     let first = run();

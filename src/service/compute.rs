@@ -158,6 +158,9 @@ impl Compute {
             Lane::Medium => &self.medium_admissions,
             Lane::Heavy => &self.heavy_admissions,
         };
+        if PATIENT.try_with(|()| ()).is_ok() {
+            return self.run_in_lane(lane, job).await;
+        }
         let _admission = admissions.try_acquire().map_err(|_| overloaded())?;
         let check_and_run = || {
             // The client may have disconnected while the job waited for its slot.
@@ -187,6 +190,14 @@ impl Compute {
 tokio::task_local! {
     /// Set once the client has disconnected. It exists only inside [`abandonable`].
     static ABANDONED: Arc<AtomicBool>;
+    /// It exists only inside [`patiently`].
+    static PATIENT: ();
+}
+
+/// Runs a `call` whose jobs wait for a slot however long the queue is, and take no place in it from
+/// other calls. It is for long polls, whose number the limit on connections bounds.
+pub(crate) async fn patiently<T>(call: impl Future<Output = T>) -> T {
+    PATIENT.scope((), call).await
 }
 
 struct SetOnDrop(Arc<AtomicBool>);

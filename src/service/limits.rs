@@ -15,6 +15,14 @@ impl Limit {
         Limits { requests: Self::requests(max), ..Limits::NONE }.window()
     }
 
+    pub const fn key_text(max: usize) -> Self {
+        Self {
+            max,
+            what: "bytes of string keys in one session",
+            advice: "use fewer or shorter keys, or raise --max-key-text",
+        }
+    }
+
     pub const fn nodes(max: usize) -> Self {
         Self { max, advice: "use fewer, or raise --max-nodes", ..Limits::NONE.nodes }
     }

@@ -45,9 +45,8 @@ pub(super) fn merge(keys: &KeySet) -> Work {
     each(keys.len(), 20) + each(keys.text_bytes(), 1)
 }
 
-/// Taking so many requests from one set of keys to another, which may have to be made.
-pub(super) fn rank_again(keys: &KeySet, requests: usize) -> Work {
-    each(requests, 200) + each(keys.footprint(), 3) + scan(keys.len())
+pub(super) fn write_json(bytes: usize) -> Work {
+    each(bytes, 4)
 }
 
 /// Sorting `keys`, and validating `values` beside them.
@@ -98,9 +97,9 @@ pub(super) fn start(setup: Setup, n: usize) -> Work {
     full_builds(setup, n, 1).saturating_add(each(n, 300) + each(setup.footprint(n), 2))
 }
 
-/// Adding a few keys to a live tree.
-pub(super) fn grow(keys: &KeySet, live: &LiveTree) -> Work {
-    let copies = each(live.footprint(0) + keys.footprint(), 2);
+/// Copying a session, with a few keys added or removed.
+pub(super) fn copy_session(keys: &KeySet, live: &LiveTree) -> Work {
+    let copies = each(live.footprint_after(None, None) + keys.footprint(), 2);
     full_builds(live.setup(), live.n(), 1).saturating_add(copies)
 }
 
@@ -108,21 +107,26 @@ pub(super) fn serve(live: &LiveTree, requests: usize) -> Work {
     live.nanos_to_serve(requests).saturating_add(full_builds(live.setup(), live.n(), requests))
 }
 
-/// A snapshot holds the keys, and may hold a window or a block of requests.
+/// Writing a snapshot, which holds the keys, and may hold a window or a block of requests.
 pub(super) fn snapshot(keys: &KeySet, live: &LiveTree) -> Work {
     let window = live.setup().rule.window.map_or(0, |size| size as u64);
     let remembered = if live.setup().policy.heeds_alpha() { LONGEST_BLOCK } else { window };
     list(keys) + 20 * remembered.min(live.tally().requests)
 }
 
+/// The least estimate of a job that starts threads and waits for them, which must not run inline.
+const THREADED: Work = 10_000_000;
+
 pub(super) fn simulate(setups: &[Setup], n: usize, requests: usize, limits: Limits) -> Work {
-    let pass = |setup: Setup| {
-        let walk = if setup.policy == PolicyKind::MoveToRoot { n as u64 } else { 0 };
-        each(requests + n / 10, 1000 + walk).saturating_add(full_builds(setup, n, requests))
-    };
-    let hindsight = best_static(n, requests as u64, limits);
-    // Never inline, since it starts threads and waits for them.
-    passes(setups).into_iter().map(pass).fold(hindsight, Work::saturating_add).max(10_000_000)
+    let mut work = best_static(n, requests as u64, limits);
+    for pass in passes(setups) {
+        // Under move-to-root, a tree can be a chain, and a request can walk all of it.
+        let walk = if pass.policy == PolicyKind::MoveToRoot { n as u64 } else { 0 };
+        work = work
+            .saturating_add(each(requests + n / 10, 1000 + walk))
+            .saturating_add(full_builds(pass, n, requests));
+    }
+    work.max(THREADED)
 }
 
 /// A search stops early at the lower bound, which few nodes soon reach. It is never inline.

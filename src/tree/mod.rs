@@ -12,6 +12,7 @@ mod mehlhorn;
 pub(crate) mod near_optimal;
 pub(crate) mod prefix_tree;
 mod ranges;
+mod removal;
 mod search_tree;
 mod shape;
 mod static_cost;
@@ -26,6 +27,7 @@ pub(crate) use builder::Built;
 #[cfg(feature = "server")]
 pub(crate) use links::Links;
 pub(crate) use links::NONE;
+pub(crate) use removal::depths_without;
 pub use search_tree::SearchTree;
 pub use shape::Tree;
 pub(crate) use static_cost::{StaticCost, best_static};

@@ -104,7 +104,7 @@ def before_call(context, case, kwargs):
     name, kind = operation_id(case), rng.randrange(len(SESSIONS))
 
     if is_uuid(case.path_parameters.get("id")) and rng.random() < 0.9:
-        session = create_session if name == "delete_session" else shared_session
+        session = create_session if name in ("delete_session", "add_keys") else shared_session
         case.path_parameters = {"id": session(kind)}
 
     if name == "get_tree" and "if-none-match" in map(str.lower, case.headers or {}):
@@ -121,6 +121,10 @@ def before_call(context, case, kwargs):
         return
     if name == "get_route":
         case.query = {"key": some_keys(kind, rng, 1)[0]}
+    elif name == "update_session":
+        case.body = {"alpha": rng.choice(EDGES), "name": rng.choice(KEYS)}
+    elif name == "add_keys" and rng.random() < 0.5:
+        case.body = {"remove": some_keys(kind, rng, 1)}
     elif name in ("post_requests", "add_keys"):
         case.body = {"keys": some_keys(kind, rng, 50)}
     elif name == "import_session":

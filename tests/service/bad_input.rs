@@ -163,10 +163,10 @@ fn unknown_routes_and_methods_are_problems_too() {
 }
 
 #[test]
-fn messages_speak_json_and_name_the_way_out() {
+fn messages_speak_json_and_say_what_to_do() {
     let server = Server::start(&[]);
     let cases = [
-        ("/v1/trees", json!({"weights": [1, -1]}), "from 0"),
+        ("/v1/trees", json!({"weights": [1, -1]}), "non-negative"),
         ("/v1/trees", json!({"weights": [1], "builder": "knuth"}), "`optimal`"),
         ("/v1/trees", json!({"weights": [1], "builder": 3}), "string"),
         ("/v1/trees", json!({"weights": [[1]]}), "array"),

@@ -109,11 +109,11 @@ fn listed_rebuilds_count_against_the_transit_budget() {
     let alone = post("");
     assert!(alone.body.len() < 1 << 20 && alone.ok()["rebuilds_truncated"] == true);
 
-    let unfinished = " ".repeat(600_000);
+    let unfinished = " ".repeat(900_000);
     let _stalled =
-        [(); 2].map(|()| server.start_post("/v1/trees", "Content-Length: 700000", &unfinished));
+        [(); 2].map(|()| server.start_post("/v1/trees", "Content-Length: 1000000", &unfinished));
     eventually("the reply is counted", || {
-        server.get("/metrics").text().contains("abst_transit_memory_bytes 1200000")
+        server.get("/metrics").text().contains("abst_transit_memory_bytes 1800000")
     });
     let before = server.view(&session, "export");
     post("").problem(503, "memory_exhausted");

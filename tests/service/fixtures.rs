@@ -15,6 +15,8 @@ use crate::support::{Reply, Server};
 pub const BUILDERS: [&str; 7] =
     ["sfe", "shannon_fano", "alphabetic", "mehlhorn", "optimal", "near_optimal", "balanced"];
 
+pub const POLICIES: [&str; 6] = ["abst", "cost_aware", "splay", "move_to_root", "balanced", "auto"];
+
 pub fn example_a() -> Value {
     json!({"weights": [0.1, 0.2, 0.4, 0.2, 0.1]})
 }
@@ -128,6 +130,10 @@ impl Reply {
 impl Server {
     pub fn post_keyed(&self, path: &str, key: &str, body: &Value) -> Reply {
         self.send("POST", path, &[("idempotency-key", key)], body.to_string().as_bytes())
+    }
+
+    pub fn patch(&self, path: &str, body: &Value) -> Reply {
+        self.send("PATCH", path, &[], body.to_string().as_bytes())
     }
 
     pub fn upload(&self, path: &str, file: impl AsRef<[u8]>) -> Reply {

@@ -39,7 +39,9 @@ pub fn assert_continues(server: &Server, sessions: &str) {
     assert_eq!(items(&server.get("/v1/sessions").ok()["sessions"]).len(), items(&sessions).len());
     for stored in items(&sessions) {
         let path = format!("/v1/sessions/{}", stored["session"]["id"].as_str().unwrap());
-        assert_eq!(server.get(&path).ok(), stored["session"]);
+        let session = server.get(&path).ok();
+        assert!(session["updated_at"].as_str() >= session["created_at"].as_str());
+        assert_eq!(without_update_time(session), without_update_time(stored["session"].clone()));
 
         assert_eq!(server.view(&path, "export"), stored["snapshot"]);
 
@@ -53,7 +55,8 @@ pub fn assert_continues(server: &Server, sessions: &str) {
         assert_eq!(created.header("location"), Some(path.as_str()));
 
         let imported = server.post("/v1/sessions/import", &stored["snapshot"]);
-        let without_identity = |session| without(without(session, "id"), "created_at");
+        let without_identity =
+            |session| without_update_time(without(without(session, "id"), "created_at"));
         assert_eq!(without_identity(imported.ok()), without_identity(stored["session"].clone()));
         for path in [&path, imported.header("location").unwrap()] {
             assert_eq!(
@@ -61,5 +64,27 @@ pub fn assert_continues(server: &Server, sessions: &str) {
                 stored["next"]["reply"]
             );
         }
+
+        // The old receipt outlives its keys, and its α. The second removal finds their history saved.
+        let requested = &stored["last"]["keys"];
+        let new_keys =
+            if requested[0].is_string() { json!(["!", "!!"]) } else { json!([-1000, -1001]) };
+        let edits =
+            [json!({"keys": new_keys, "remove": requested}), json!({"remove": [new_keys[0]]})];
+        for edit in edits {
+            server.post(&format!("{path}/keys"), &edit).ok();
+        }
+        server.patch(&path, &json!({"alpha": 99})).ok();
+        let retry = server.post_keyed(&format!("{path}/requests?trees=none"), "last", &body);
+        assert_eq!(retry.ok(), stored["last"]["reply"]);
+        server
+            .post_keyed(&format!("{path}/requests"), "last", &json!({"keys": [new_keys[1]]}))
+            .problem(422, "idempotency_key_reused");
     }
+}
+
+/// Releases before format 3 did not show it.
+fn without_update_time(mut session: Value) -> Value {
+    session.as_object_mut().unwrap().remove("updated_at");
+    session
 }

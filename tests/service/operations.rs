@@ -23,7 +23,7 @@ fn metrics_count_calls_under_labels_that_users_cannot_multiply() {
         server.get(&format!("/nothing/{round}"));
         server.get(&format!("/docs/{round}.js"));
         server.get(&format!("/v1/sessions/{round}?x={round}"));
-        server.send(["PUT", "PATCH"][round], "/v1/trees", &[], b"{}");
+        server.send(["PUT", "TRACE"][round], "/v1/trees", &[], b"{}");
         server.get("/metrics");
         server.get("/metrics").text()
     };

@@ -2,9 +2,12 @@
 #![cfg(unix)]
 
 use std::fmt::Write;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
-use crate::support::Server;
+use serde_json::{Value, json};
+
+use crate::fixtures::{column, eventually};
+use crate::support::{Server, abst};
 
 const README: &str = include_str!("../../README.md");
 
@@ -44,20 +47,41 @@ fn the_examples_print_what_the_readme_shows() {
 
 #[test]
 #[ignore = "needs curl"]
-fn the_manuals_loop_follows_a_session_that_grows() {
+fn the_manuals_controller_follows_a_session_through_a_restart() {
     let manual = include_str!("../../docs/sessions.md").split_once("## The whole loop").unwrap().1;
     let script = manual.split("```").nth(1).unwrap().trim_start_matches("sh");
-    let (server, folder) = (Server::start(&[]), tempfile::tempdir().unwrap());
-    let ending = "for _ in $(seq 600); do grep -q search trees.jsonl && break; sleep 0.1; done
-                  curl -s -X DELETE $SESSION; wait";
-    let script = script.replace("localhost:8080", &server.address) + ending;
-    let output = Command::new("sh")
-        .args(["-ec", &script])
+    let folder = tempfile::tempdir().unwrap();
+    let store = folder.path().join("store");
+    let start =
+        |address: &str| Server::spawn(abst().args(["--listen", address, "--store"]).arg(&store));
+    let server = start("127.0.0.1:0");
+    let address = server.address.clone();
+    let mut shell = Command::new("sh")
+        .args(["-ec", &(script.replace("localhost:8080", &address) + "wait")])
         .current_dir(&folder)
         .env("no_proxy", "*")
-        .output()
+        .stdout(Stdio::null())
+        .spawn()
         .unwrap();
-    assert!(output.status.success(), "{output:?}");
-    let trees = std::fs::read_to_string(folder.path().join("trees.jsonl")).unwrap();
-    assert!(fits(r#"…"matchings":{…"child":"search"…"#, trees.lines().last().unwrap()), "{trees}");
+    let sees_keys = |keys: Value| {
+        eventually("the controller has the tree", || {
+            let trees =
+                std::fs::read_to_string(folder.path().join("trees.jsonl")).unwrap_or_default();
+            let last =
+                trees.lines().last().and_then(|line| serde_json::from_str::<Value>(line).ok());
+            last.is_some_and(|tree| {
+                column(&tree["nodes"], "key") == keys && tree["matchings"].is_object()
+            })
+        });
+    };
+    sees_keys(json!(["home", "search"]));
+    let id = server.get("/v1/sessions?name=shop").ok()["sessions"][0]["id"].clone();
+    let session = format!("/v1/sessions/{}", id.as_str().unwrap());
+
+    drop(server);
+    let server = start(&address);
+    server.post(&format!("{session}/keys"), &json!({"remove": ["home"]})).ok();
+    sees_keys(json!(["search"]));
+    server.send("DELETE", &session, &[], b"");
+    assert!(shell.wait().unwrap().success());
 }

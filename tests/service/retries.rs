@@ -65,7 +65,7 @@ fn a_repeated_creation_or_import_makes_one_session() {
 }
 
 #[test]
-fn of_twins_that_race_exactly_one_is_applied() {
+fn of_duplicates_that_race_exactly_one_is_applied() {
     let server = Server::start(&[]);
     let batches = format!("{}/requests", server.session(&example_b()));
     for (path, body) in [("/v1/sessions", json!({"n": 20_000})), (&batches, json!({"keys": [1]}))] {
@@ -82,4 +82,25 @@ fn a_key_has_1_to_255_printable_characters() {
     for key in ["", "\"\"", "a\tb", &"k".repeat(256)] {
         server.post_keyed("/v1/sessions", key, &example_b()).problem(400, "invalid_header");
     }
+}
+
+#[test]
+fn a_file_is_recognised_by_its_bytes_when_new_keys_would_change_its_reading() {
+    let server = Server::start(&[]);
+    let session = server.session(&json!({"keys": ["home", "cart"]}));
+    let post = |query: &str, file: &str| {
+        let path = format!("{session}/requests/file?trees=none{query}");
+        server.send("POST", &path, &[("idempotency-key", "k")], file.as_bytes())
+    };
+    let first = post("", "page\nhome\ncart\n").ok();
+    assert_eq!(
+        (&first["input"]["header"], &first["totals"]["requests"]),
+        (&json!(true), &json!(2))
+    );
+    server.post(&format!("{session}/keys"), &json!({"keys": ["page"], "remove": ["cart"]})).ok();
+
+    let retry = post("", "page\nhome\ncart\n");
+    assert_eq!((retry.is_replay(), retry.ok()), (true, first));
+    assert!(post("", "home\r\ncart\r\n").is_replay());
+    post("&header=false", "page\nhome\ncart\n").problem(422, "idempotency_key_reused");
 }

@@ -25,7 +25,9 @@ fn a_session_shows_its_settings_at_its_location() {
         assert_eq!((reply.status, location), (201, &*format!("/v1/sessions/{id}")));
         assert_eq!(server.get(location).ok(), session);
         assert!(session["created_at"].as_str().unwrap().ends_with('Z'));
-        assert_eq!(without(without(session, "id"), "created_at"), with(&defaults, &settings));
+        assert_eq!(session["updated_at"], session["created_at"]);
+        let settings_shown = ["id", "created_at", "updated_at"].into_iter().fold(session, without);
+        assert_eq!(settings_shown, with(&defaults, &settings));
     }
 }
 

@@ -4,9 +4,7 @@ use super::algorithm::{Abst, Undo};
 use super::smoothed_counts::SmoothedCounts;
 use super::two_cores::serve_batch;
 use crate::error::Result;
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::limits::Bounds;
 use crate::policy::interface::Policy;
 use crate::policy::log::Log;
@@ -117,12 +115,11 @@ impl Policy for PaperPolicy {
         serve_batch(&mut self.abst, requests, log, undo, bounds)
     }
 
-    #[cfg(feature = "server")]
-    fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Self> {
-        let model = self.abst.model.grown(growth)?;
-        let mut grown = Self::from_q(model, growth.n(), self.abst.builder, bounds)?;
-        grown.abst.serves_before_rebuild = self.abst.serves_before_rebuild;
-        Ok(grown)
+    fn with_keys_changed(&self, change: &KeyChange, bounds: Bounds) -> Result<Self> {
+        let model = self.abst.model.with_keys_changed(change)?;
+        let mut changed = Self::from_q(model, change.n(), self.abst.builder, bounds)?;
+        changed.abst.serves_before_rebuild = self.abst.serves_before_rebuild;
+        Ok(changed)
     }
 
     fn begin(&mut self) {
@@ -174,8 +171,10 @@ fn resume_model(rule: Rule, state: &mut State) -> Result<SmoothedCounts> {
     let mut counts = state.counts();
     let recent = std::mem::take(&mut state.recent);
     let requests_in_window = state.tally.requests.min(rule.window.unwrap_or(0) as u64);
+    // The requests for removed keys have left the window early.
+    let fewest = requests_in_window.saturating_sub(state.removed.requests);
     require(
-        recent.len() as u64 == requests_in_window,
+        (fewest..=requests_in_window).contains(&(recent.len() as u64)),
         "recent",
         "must list exactly the requests that are inside the window",
     )?;

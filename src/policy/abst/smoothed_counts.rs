@@ -4,9 +4,7 @@ use std::collections::VecDeque;
 
 use super::model::{Model, Observation};
 use crate::error::Result;
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::policy::counts::check_total;
 use crate::policy::rule::Smoothing;
 
@@ -43,18 +41,20 @@ impl SmoothedCounts {
         Self { window: Some(Window { size, recent: recent.into(), expired }), ..self }
     }
 
-    /// The model after keys were added, each with a count of zero.
-    #[cfg(feature = "server")]
-    pub fn grown(&self, growth: &Growth) -> Result<Self> {
+    /// The model for other keys. An added key has a count of zero. A removed key's requests leave the
+    /// window, which then fills up again before any further request expires.
+    pub fn with_keys_changed(&self, change: &KeyChange) -> Result<Self> {
         let floor = self.smoothing.floor;
-        let total = u128::from(self.total) + growth.added().len() as u128 * u128::from(floor);
+        let removed: u64 = change.removed().iter().map(|&rank| self.weights[rank as usize]).sum();
+        let added = change.added().len() as u128 * u128::from(floor);
+        let total = u128::from(self.total - removed) + added;
         check_total(total)?;
         let window = self.window.as_ref().map(|Window { size, recent, expired }| Window {
             size: *size,
-            recent: growth.shift(recent.iter().copied()),
-            expired: growth.spread(expired, |_| 0),
+            recent: change.carry_ranks(recent.iter().copied()),
+            expired: change.carry_values(expired, 0),
         });
-        let weights = growth.spread(&self.weights, |_| floor);
+        let weights = change.carry_values(&self.weights, floor);
         Ok(Self { weights, total: total as u64, window, ..*self })
     }
 

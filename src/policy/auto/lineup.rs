@@ -11,13 +11,11 @@ use std::sync::Arc;
 use super::members::{Member, Members, Step};
 use super::splays::{SPLAY_MEMBERS, SavedSplays, Splays};
 use crate::error::Result;
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::limits::Bounds;
 use crate::parallel::join;
 use crate::policy::abst::PaperPolicy;
-use crate::policy::cost::Price;
+use crate::policy::cost::{Alpha, Price};
 use crate::policy::cost_aware::{CostAware, Forecasts, LARGE_ROUND};
 use crate::policy::interface::Policy;
 use crate::policy::log::{Log, Retention};
@@ -32,7 +30,6 @@ const FIRST_SPLAY: usize = 2;
 pub(in crate::policy) const LINEUP_LEN: usize = FIRST_SPLAY + SPLAY_MEMBERS;
 
 /// With fewer keys than this, copying the members is too quick to repay a second thread.
-#[cfg(feature = "server")]
 const LEAST_KEYS_FOR_A_THREAD: usize = 1 << 18;
 
 #[derive(Clone, Debug)]
@@ -86,13 +83,16 @@ impl Lineup {
             + Splays::NANOS_PER_REQUEST * requests as u64
     }
 
-    #[cfg(feature = "server")]
-    pub fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Self> {
-        let is_large = growth.n() >= LEAST_KEYS_FOR_A_THREAD;
-        let grow_policies =
-            || (self.cost_aware.grown(growth, bounds), self.paper.grown(growth, bounds));
+    pub fn with_keys_changed(&self, change: &KeyChange, bounds: Bounds) -> Result<Self> {
+        let is_large = change.n() >= LEAST_KEYS_FOR_A_THREAD;
+        let change_policies = || {
+            (
+                self.cost_aware.with_keys_changed(change, bounds),
+                self.paper.with_keys_changed(change, bounds),
+            )
+        };
         let ((cost_aware, paper), splays) =
-            join(is_large, grow_policies, || self.splays.grown(growth));
+            join(is_large, change_policies, || self.splays.with_keys_changed(change));
         Ok(Self { price: self.price, cost_aware: cost_aware?, paper: paper?, splays })
     }
 
@@ -153,6 +153,11 @@ impl Members<LINEUP_LEN> for Lineup {
             PAPER => self.paper.path(rank),
             _ => self.splays.trees()[member - FIRST_SPLAY].path(rank),
         }
+    }
+
+    fn change_alpha(&mut self, alpha: Alpha) {
+        self.price = Price::of(alpha);
+        self.cost_aware.change_alpha(alpha);
     }
 
     fn begin(&mut self) {

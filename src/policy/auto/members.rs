@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::keys::Rank;
 use crate::limits::Bounds;
+use crate::policy::cost::Alpha;
 use crate::tree::Tree;
 
 /// A list of `N` members. Each has a tree of its own, and is known by its index in the list.
@@ -30,6 +31,9 @@ pub(in crate::policy) trait Members<const N: usize> {
     /// The keys from the root of a member's tree down to `rank`.
     #[cfg(any(test, feature = "server"))]
     fn path(&self, member: usize, rank: Rank) -> Vec<Rank>;
+
+    /// Tells every member, as `Policy::change_alpha` does.
+    fn change_alpha(&mut self, alpha: Alpha);
 
     /// Starts a transaction in every member, as `Policy::begin` does.
     fn begin(&mut self);

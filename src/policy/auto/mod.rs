@@ -32,15 +32,14 @@ use scoreboard::SavedScoreboard;
 use serde::{Deserialize, Serialize};
 use splays::SavedSplays;
 
+use super::cost::Alpha;
 use super::cost_aware::Forecasts;
 use super::interface::Policy;
 use super::log::Log;
 use super::saved::State;
 use super::settings::Setup;
 use crate::error::Result;
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::limits::Bounds;
 use crate::tree::Tree;
 
@@ -104,10 +103,13 @@ impl Policy for Auto {
         self.race.serve(requests, log, bounds)
     }
 
-    #[cfg(feature = "server")]
-    fn grown(&self, growth: &Growth, bounds: Bounds) -> Result<Self> {
-        let lineup = self.race.members.grown(growth, bounds)?;
-        Ok(Self { race: self.race.with_members(lineup, growth.n()) })
+    fn with_keys_changed(&self, change: &KeyChange, bounds: Bounds) -> Result<Self> {
+        let lineup = self.race.members.with_keys_changed(change, bounds)?;
+        Ok(Self { race: self.race.with_members(lineup, change.n()) })
+    }
+
+    fn change_alpha(&mut self, alpha: Alpha) {
+        self.race.change_alpha(alpha);
     }
 
     fn begin(&mut self) {

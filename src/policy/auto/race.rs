@@ -46,9 +46,15 @@ impl<M: Members<N>, const N: usize> Race<M, N> {
     }
 
     /// This race, continued with `members` that now have `n` keys.
-    #[cfg(feature = "server")]
     pub fn with_members(&self, members: M, n: usize) -> Self {
-        Self { scoreboard: self.scoreboard, ..Self::new(members, self.rules.alpha(), n) }
+        Self { scoreboard: self.scoreboard, ..Self::new(members, self.rules.alpha, n) }
+    }
+
+    /// Goes on at another α, with the same member followed.
+    pub fn change_alpha(&mut self, alpha: Alpha) {
+        self.members.change_alpha(alpha);
+        self.rules = Rules::new(M::LIST, M::FALLBACK, alpha, self.rules.n);
+        self.scoreboard.restart_guard();
     }
 
     /// The index of the followed member.

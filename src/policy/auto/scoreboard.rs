@@ -33,7 +33,8 @@ const ALLOWANCE_PER_KEY: usize = 2;
 pub(super) struct Rules<const N: usize> {
     members: [Member; N],
     fallback: usize,
-    alpha: Alpha,
+    pub alpha: Alpha,
+    pub n: usize,
     price: Price,
     /// For each member, the lead past which the race looks for a switch.
     thresholds: [u64; N],
@@ -52,12 +53,7 @@ impl<const N: usize> Rules<N> {
         };
         let levels = ALLOWANCE_IN_LEVELS + ALLOWANCE_PER_KEY * n;
         let allowance = ALLOWANCE_IN_ALPHAS * alpha.get() + levels as f64;
-        Self { members, fallback, alpha, price, thresholds: members.map(threshold), allowance }
-    }
-
-    #[cfg(feature = "server")]
-    pub fn alpha(&self) -> Alpha {
-        self.alpha
+        Self { members, fallback, alpha, n, price, thresholds: members.map(threshold), allowance }
     }
 }
 
@@ -167,6 +163,13 @@ impl<const N: usize> Scoreboard<N> {
     pub fn trips_guard(&self, rules: &Rules<N>) -> bool {
         let limit = 2.0 * self.fallback_cost.total(rules.alpha) + rules.allowance;
         !self.is_guarded && self.race_cost.total(rules.alpha) > limit
+    }
+
+    /// Clears the guard's two costs. They are priced at one α, so the bound holds for each stretch
+    /// of time with the same α.
+    pub fn restart_guard(&mut self) {
+        self.race_cost = Cost::default();
+        self.fallback_cost = Cost::default();
     }
 
     /// Follows the fallback member from now on.

@@ -14,9 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::members::Step;
 use crate::error::Result;
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::limits::Deadline;
 use crate::parallel::join;
 use crate::policy::cost::Price;
@@ -98,9 +96,8 @@ impl Splays {
         (16 * SPLAY_MEMBERS + 1) * n
     }
 
-    #[cfg(feature = "server")]
-    pub fn grown(&self, growth: &Growth) -> Self {
-        Self::from_trees(self.trees().map(|tree| tree.grown(growth)), self.regrets())
+    pub fn with_keys_changed(&self, change: &KeyChange) -> Self {
+        Self::from_trees(self.trees().map(|tree| tree.with_keys_changed(change)), self.regrets())
     }
 
     /// The members' trees, in order.

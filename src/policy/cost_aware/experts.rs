@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use super::expert::{BlockOutcome, Expert};
 use super::forecast::Blocks;
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::policy::cost::Price;
 use crate::policy::log::Log;
 use crate::policy::saved::SavedExperts;
@@ -140,25 +138,40 @@ impl Experts {
         }
     }
 
-    /// A copy with added keys, and with this many `block_experts`. Any new ones start as copies of
-    /// the one with the longest block so far.
-    #[cfg(feature = "server")]
-    pub fn grown(&self, growth: &Growth, block_experts: usize) -> Self {
+    /// A copy whose trees have other keys.
+    pub fn with_keys_changed(&self, change: &KeyChange) -> Self {
         // Experts that share a tree go on sharing it, which the policy's footprint relies on.
-        let mut grown_trees = std::collections::HashMap::new();
-        let mut grow = |tree: &mut Arc<SparseTree>| {
-            let entry = grown_trees.entry(Arc::as_ptr(tree));
-            *tree = Arc::clone(entry.or_insert_with(|| Arc::new(tree.grown(growth))));
+        let mut changed_trees = std::collections::HashMap::new();
+        let mut change_tree = |tree: &mut Arc<SparseTree>| {
+            let entry = changed_trees.entry(Arc::as_ptr(tree));
+            *tree = Arc::clone(entry.or_insert_with(|| Arc::new(tree.with_keys_changed(change))));
         };
-        let mut grown = self.clone();
-        grow(&mut grown.candidate);
-        grow(&mut grown.settled.tree);
-        for expert in &mut grown.block_experts {
-            grow(&mut expert.tree);
+        let mut changed = self.clone();
+        change_tree(&mut changed.candidate);
+        change_tree(&mut changed.settled.tree);
+        for expert in &mut changed.block_experts {
+            change_tree(&mut expert.tree);
         }
-        let longest = grown.block_experts[self.block_experts.len() - 1].clone();
-        grown.block_experts.resize(block_experts, longest);
-        grown
+        changed
+    }
+
+    /// Goes from block experts for the `old` lengths to ones for the `new` lengths.
+    ///
+    /// Each new length takes over from the nearest old one. The followed expert moves to the nearest
+    /// new length, so the visible tree stays the same.
+    pub fn change_block_lengths(&mut self, old: &[u64], new: &[u64]) {
+        // Both lists are consecutive powers of 4.
+        let nearest = |lengths: &[u64], length: u64| {
+            lengths.partition_point(|&other| other < length).min(lengths.len() - 1)
+        };
+        let take_over = |&length: &u64| self.block_experts[nearest(old, length)].clone();
+        let mut experts: Vec<Expert> = new.iter().map(take_over).collect();
+        if let Followed::Block(old_index) = self.following {
+            let index = nearest(new, old[old_index]);
+            experts[index] = self.block_experts[old_index].clone();
+            self.following = Followed::Block(index);
+        }
+        self.block_experts = experts;
     }
 
     /// Whether experts from a snapshot fit `n` keys and this many `block_experts`.
@@ -399,10 +412,10 @@ mod tests {
         let mut experts = Experts::new(with_root(0), 2, 16);
         experts.block_experts[1].tree = with_root(1);
 
-        let grown = experts.grown(&Growth::new(3, vec![0]), 2);
-        assert!(Arc::ptr_eq(&grown.candidate, &grown.settled.tree));
-        assert!(Arc::ptr_eq(&grown.candidate, &grown.block_experts[0].tree));
-        assert_eq!(grown.block_experts[0].tree.view(3).ranks, [1]);
-        assert_eq!(grown.block_experts[1].tree.view(3).ranks, [2]);
+        let changed = experts.with_keys_changed(&KeyChange::new(2, vec![0], Vec::new()));
+        assert!(Arc::ptr_eq(&changed.candidate, &changed.settled.tree));
+        assert!(Arc::ptr_eq(&changed.candidate, &changed.block_experts[0].tree));
+        assert_eq!(changed.block_experts[0].tree.view(3).ranks, [1]);
+        assert_eq!(changed.block_experts[1].tree.view(3).ranks, [2]);
     }
 }

@@ -38,15 +38,13 @@ use experts::{BlockResults, Candidate, Experts, Round};
 use forecast::{Blocks, Sample};
 pub(crate) use shared::Forecasts;
 
-use super::cost::Price;
+use super::cost::{Alpha, Price};
 use super::interface::Policy;
 use super::log::Log;
 use super::saved::{State, invalid, require};
 use super::settings::Setup;
 use crate::error::Result;
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::limits::{Bounds, Deadline};
 use crate::parallel;
 use crate::tree::Tree;
@@ -143,8 +141,9 @@ impl Policy for CostAware {
             shared_forecasts: None,
             undo: None,
         };
-        // Added keys may have brought a longer block, whose start was not recorded.
-        let may_be_short = !state.added.is_empty();
+        // A longer block may have come into use, whose start was not recorded. And the requests for
+        // removed keys are forgotten.
+        let may_be_short = state.has_changed_keys_or_alpha();
         let recent_fits = policy.recent.len() == policy.unfinished_len()
             || (may_be_short && policy.recent.len() < policy.unfinished_len());
         let experts_fit = policy.experts.is_valid(n, policy.block_lengths.len());
@@ -198,21 +197,24 @@ impl Policy for CostAware {
         Ok(())
     }
 
-    #[cfg(feature = "server")]
-    fn grown(&self, growth: &Growth, _: Bounds) -> Result<Self> {
-        // More keys may bring longer blocks. The first such block is only as much of it as
-        // `recent` holds.
-        let block_lengths = block_lengths(growth.n(), self.price);
-        Ok(Self {
+    fn with_keys_changed(&self, change: &KeyChange, _: Bounds) -> Result<Self> {
+        let mut changed = Self {
             price: self.price,
-            experts: self.experts.grown(growth, block_lengths.len()),
-            block_lengths,
+            block_lengths: self.block_lengths.clone(),
             time: self.time,
-            counts: growth.spread(&self.counts, |_| 0),
-            recent: growth.shift(self.recent.iter().copied()),
+            counts: change.carry_values(&self.counts, 0),
+            recent: change.carry_ranks(self.recent.iter().copied()),
+            experts: self.experts.with_keys_changed(change),
             shared_forecasts: None,
             undo: None,
-        })
+        };
+        changed.update_block_lengths();
+        Ok(changed)
+    }
+
+    fn change_alpha(&mut self, alpha: Alpha) {
+        self.price = Price::of(alpha);
+        self.update_block_lengths();
     }
 
     fn begin(&mut self) {
@@ -255,6 +257,15 @@ impl CostAware {
     /// See [`Forecasts`].
     pub fn share_forecasts(&mut self, forecasts: &Arc<Forecasts>) {
         self.shared_forecasts = Some(Arc::clone(forecasts));
+    }
+
+    /// Adapts the block experts to the present number of keys and price. If a longer block comes
+    /// into use, its first instance is only as much of it as `recent` holds.
+    fn update_block_lengths(&mut self) {
+        let lengths = block_lengths(self.counts.len(), self.price);
+        self.experts.change_block_lengths(&self.block_lengths, &lengths);
+        self.block_lengths = lengths;
+        self.drop_finished_blocks();
     }
 
     /// Stage 1: takes the next round from the front of `requests`, and advances `time`, `counts`
@@ -346,7 +357,7 @@ impl CostAware {
         (start / length + 1..=self.time / length).map(move |block| {
             let requests_since = (self.time - block * length) as usize;
             let end = self.recent.len() - requests_since;
-            // The block is cut short if added keys brought its length while it was under way.
+            // The block is cut short if the keys or α changed while it was under way.
             &self.recent[end.saturating_sub(length as usize)..end]
         })
     }

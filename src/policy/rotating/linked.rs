@@ -1,9 +1,7 @@
 //! A search tree held as child links, with rotations and with transactions.
 
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
-use crate::tree::{NONE, Tree};
+use crate::keys::{KeyChange, Rank};
+use crate::tree::{NONE, Tree, balanced, depths_without};
 
 /// A key's left and right child, or [`NONE`]. Walks index it with `usize::from(key > node)`.
 type Children = [Rank; 2];
@@ -196,29 +194,13 @@ impl LinkedTree {
         Tree::from_depths(self.all_depths())
     }
 
-    /// A copy with added keys. The old keys keep their depths, and each run of new keys hangs in
-    /// its gap as a balanced subtree.
-    #[cfg(feature = "server")]
-    pub fn grown(&self, growth: &Growth) -> Self {
-        const LEFT: usize = 0;
-        const RIGHT: usize = 1;
-        let new_rank = |old: Rank| growth.shifted().get(old as usize).copied().unwrap_or(NONE);
-        let mut children = growth.spread(&self.children, |_| [NONE; 2]);
-        for child in children.as_flattened_mut() {
-            *child = new_rank(*child);
-        }
-        for run in growth.added().chunk_by(|a, b| a + 1 == *b) {
-            let start = run[0] as usize;
-            let end = start + run.len();
-            let subtree = link_balanced(&mut children, start, end);
-            // Exactly one of the run's two neighbours has a free link that faces it.
-            if start > 0 && children[start - 1][RIGHT] == NONE {
-                children[start - 1][RIGHT] = subtree;
-            } else {
-                children[end][LEFT] = subtree;
-            }
-        }
-        Self::from_links(new_rank(self.root), children)
+    /// A copy with other keys. No remaining key gets deeper, and each run of new keys hangs in its
+    /// gap as a balanced subtree.
+    pub fn with_keys_changed(&self, change: &KeyChange) -> Self {
+        let removed = change.removed().iter().map(|&rank| rank as usize);
+        let depths = depths_without(&self.all_depths(), removed);
+        let ranks = (0..self.len() as Rank).filter_map(|rank| change.new_rank(rank));
+        Self::new(&balanced::hang_gaps(change.n(), ranks.map(|rank| rank as usize).zip(depths)))
     }
 
     pub fn begin(&mut self) {
@@ -262,17 +244,4 @@ fn roll_back(children: &mut [Children], journal: &[(Rank, Children)]) {
     for &(node, old) in journal.iter().rev() {
         children[node as usize] = old;
     }
-}
-
-/// Links the keys `start..end` as a balanced tree, and returns its root.
-#[cfg(feature = "server")]
-fn link_balanced(children: &mut [Children], start: usize, end: usize) -> Rank {
-    if start == end {
-        return NONE;
-    }
-    let root = crate::tree::balanced::root(start, end);
-    let left = link_balanced(children, start, root);
-    let right = link_balanced(children, root + 1, end);
-    children[root] = [left, right];
-    root as Rank
 }

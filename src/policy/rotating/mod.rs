@@ -11,9 +11,7 @@ use super::log::Log;
 use super::saved::State;
 use super::settings::Setup;
 use crate::error::Result;
-#[cfg(feature = "server")]
-use crate::keys::Growth;
-use crate::keys::Rank;
+use crate::keys::{KeyChange, Rank};
 use crate::limits::Bounds;
 use crate::tree::{Builder, Tree, balanced};
 use crate::weights::Weights;
@@ -100,10 +98,9 @@ impl<const SPLAYS: bool> Policy for Rotating<SPLAYS> {
         Ok(())
     }
 
-    #[cfg(feature = "server")]
-    fn grown(&self, growth: &Growth, _: Bounds) -> Result<Self> {
-        let counts = RequestCounts::new(self.counts.grown(growth));
-        Ok(Self { links: self.links.grown(growth), counts })
+    fn with_keys_changed(&self, change: &KeyChange, _: Bounds) -> Result<Self> {
+        let counts = RequestCounts::new(self.counts.with_keys_changed(change));
+        Ok(Self { links: self.links.with_keys_changed(change), counts })
     }
 
     fn begin(&mut self) {

@@ -1,9 +1,9 @@
 //! Tests across the policies, and the generator of their seeded cases.
 
 mod adversaries;
-mod every_policy;
 #[cfg(feature = "server")]
-mod growth;
+mod changes;
+mod every_policy;
 mod paper;
 
 use proptest::collection::vec;

@@ -8,6 +8,7 @@ use super::errors::context;
 use super::logging;
 use super::serve_flags::Flags;
 use crate::error::Result;
+use crate::limits::Limit;
 use crate::service::budget::Budget;
 use crate::service::compute::Compute;
 use crate::service::http::{Guard, Metrics, Server, Service};
@@ -86,8 +87,16 @@ async fn build_service(flags: &Flags, capacity: &Capacity) -> Result<Service> {
         transit.clone(),
     ));
     let store = store::open(&flags.store, flags.storage.store_connections, &session_memory).await?;
+    let key_text = Limit::key_text(flags.limits.max_key_text);
     Ok(Service {
-        sessions: Sessions::new(store, compute.clone(), session_memory, limits),
+        sessions: Sessions::new(
+            store,
+            compute.clone(),
+            session_memory,
+            transit.clone(),
+            limits,
+            key_text,
+        ),
         compute,
         transit,
         limits,

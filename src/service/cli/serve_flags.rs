@@ -8,7 +8,7 @@ use tracing_subscriber::filter::LevelFilter;
 use super::capacity::CapacityFlags;
 use super::logging::LogFormat;
 use super::shared_flags::{DEFAULT_LISTEN, OptimalLimit};
-use super::values::{count_from, duration};
+use super::values::{byte_size, count_from, duration};
 use crate::limits::{Limit, Limits};
 
 /// Load balancers often keep an idle connection for 60 s, and they should close it first.
@@ -88,6 +88,10 @@ pub(super) struct LimitFlags {
     #[arg(long, env = "ABST_MAX_KEYS", value_name = "N")]
     #[arg(value_parser = count_from(1), default_value_t = 2_000_000)]
     max_keys: usize,
+    /// The most bytes of string keys in one session, as JSON. PostgreSQL cannot store 1 GB
+    #[arg(long, env = "ABST_MAX_KEY_TEXT", value_name = "SIZE")]
+    #[arg(value_parser = byte_size, default_value = "256MiB")]
+    pub max_key_text: usize,
     /// The most requests in a batch, a simulation or a policy's window
     #[arg(long, env = "ABST_MAX_REQUESTS", value_name = "N")]
     #[arg(value_parser = count_from(1), default_value_t = 10_000_000)]

@@ -13,12 +13,8 @@ use tokio::time::{Instant, timeout_at};
 
 use super::app::{App, Service};
 use crate::error::{Cause, Error, Result, quote};
-use crate::service::budget::Lease;
+use crate::service::budget::{FREE_BYTES, Lease};
 use crate::service::work;
-
-/// Bodies and replies up to this size are not charged to the memory budget, so that small calls
-/// still succeed when large ones have used it up. The limit on connections bounds their total.
-pub(super) const FREE_BYTES: usize = 16 << 10;
 
 /// A small body is charged after all if it will expand to more than this, as a compressed file can.
 const FREE_EXPANDED_BYTES: usize = 1 << 20;
@@ -47,7 +43,7 @@ impl Body {
         if self.bytes.len() <= FREE_BYTES && bytes <= FREE_EXPANDED_BYTES {
             return Ok(());
         }
-        let bytes = app.transit.share(bytes);
+        let bytes = app.transit.capped(bytes);
         let lease = self.memory.get_or_insert_with(|| app.transit.overdraw(0));
         lease.grow_to(bytes)
     }

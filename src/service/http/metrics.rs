@@ -102,12 +102,13 @@ fn gauge(registry: &mut Registry, name: &str, help: &str) -> Gauge {
 
 impl Metrics {
     /// Records a batch, unless it is a retry that was answered from its receipt.
-    pub(super) fn count(&self, Served { result, replayed, reconfigurations, .. }: &Served) {
-        if !replayed {
-            self.served.inc_by(result.depths.len() as u64);
-            self.access_cost.inc_by(result.depths.iter().map(|&depth| u64::from(depth)).sum());
-            // Adding keys counts as one rebuild.
-            self.rebuilds.inc_by(result.rebuild_count + u64::from(result.added_keys > 0));
+    pub(super) fn count(&self, Served { outcome, is_repeat, reconfigurations, .. }: &Served) {
+        if !is_repeat {
+            self.served.inc_by(outcome.depths.len() as u64);
+            self.access_cost.inc_by(outcome.depths.iter().map(|&depth| u64::from(depth)).sum());
+            // A change of keys counts as one rebuild.
+            let changed_keys = outcome.added_keys + outcome.removed_keys > 0;
+            self.rebuilds.inc_by(outcome.rebuild_count + u64::from(changed_keys));
             self.reconfigurations.inc_by(*reconfigurations);
         }
     }
@@ -120,7 +121,8 @@ impl Metrics {
         status: StatusCode,
         time: Duration,
     ) {
-        let known = ["GET", "HEAD", "POST", "DELETE"].into_iter().find(|&known| known == method);
+        let known =
+            ["GET", "HEAD", "POST", "PATCH", "DELETE"].into_iter().find(|&known| known == method);
         let labels = CallLabels {
             method: known.unwrap_or("other"),
             route: route.unwrap_or("other").into(),
@@ -132,10 +134,9 @@ impl Metrics {
 
     /// Updates the gauges, and returns all metrics in Prometheus's text format.
     pub(super) fn render(&self, sessions: &Sessions, transit: &Budget) -> String {
-        let (session_count, session_bytes) = sessions.usage();
-        self.sessions.set(session_count as i64);
+        self.sessions.set(sessions.count_in_memory() as i64);
         self.waiting.set(sessions.waiting_calls() as i64);
-        self.session_bytes.set(session_bytes as i64);
+        self.session_bytes.set(sessions.memory_used() as i64);
         self.transit_bytes.set(transit.used() as i64);
         let mut page = String::new();
         prometheus_text::encode(&mut page, &self.registry)

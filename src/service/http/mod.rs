@@ -6,9 +6,11 @@
 
 mod app;
 mod body;
+mod conditional;
 mod guard;
 mod idle;
 mod json;
+mod json_writer;
 mod metrics;
 mod no_route;
 mod pages;
@@ -20,10 +22,10 @@ mod routes;
 mod server;
 mod spec;
 mod stack;
+mod stream;
 mod unread;
 mod upload;
 
-use app::App;
 pub(crate) use app::Service;
 pub(crate) use guard::Guard;
 pub(crate) use metrics::Metrics;

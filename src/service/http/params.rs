@@ -89,30 +89,3 @@ impl<S: Sync> FromRequestParts<S> for RetryKey {
         Err(Error::new(Cause::InvalidHeader, detail))
     }
 }
-
-#[derive(IntoParams)]
-#[into_params(parameter_in = Header)]
-pub(super) struct KnownTags {
-    /// The `ETag` of a tree that you already have. If the tree has not changed, the reply is 304.
-    #[param(rename = "If-None-Match", nullable = false)]
-    tags: Option<String>,
-}
-
-impl KnownTags {
-    /// Whether the client has sent `tag`. A `W/` prefix and quotes are ignored, because a proxy that
-    /// compresses replies marks their tags as weak, and a shell may strip the quotes.
-    pub fn contain(&self, tag: &str) -> bool {
-        let mut known = self.tags.iter().flat_map(|list| list.split(',')).map(str::trim);
-        known.any(|known| known == "*" || known.trim_start_matches("W/").trim_matches('"') == tag)
-    }
-}
-
-impl<S: Sync> FromRequestParts<S> for KnownTags {
-    type Rejection = Error;
-
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let headers = parts.headers.get_all("if-none-match");
-        let lists: Vec<&str> = headers.iter().filter_map(|list| list.to_str().ok()).collect();
-        Ok(Self { tags: (!lists.is_empty()).then(|| lists.join(",")) })
-    }
-}

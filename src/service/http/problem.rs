@@ -58,6 +58,7 @@ fn status(cause: Cause) -> StatusCode {
         Cause::ForbiddenOrigin | Cause::ForbiddenHost => StatusCode::FORBIDDEN,
         Cause::RouteNotFound | Cause::SessionNotFound => StatusCode::NOT_FOUND,
         Cause::MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
+        Cause::PreconditionFailed => StatusCode::PRECONDITION_FAILED,
         Cause::BodyTimeout => StatusCode::REQUEST_TIMEOUT,
         Cause::BodyTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
         Cause::UnsupportedEncoding => StatusCode::UNSUPPORTED_MEDIA_TYPE,

@@ -1,59 +1,29 @@
 //! Replies. A large one counts against the transit budget until its last byte is sent.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
-use std::sync::{Arc, LazyLock};
 
-use axum::body::Bytes;
+use axum::body::{Body, Bytes};
 use axum::http::HeaderValue;
 use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::response::Response;
 use serde::Serialize;
-use serde_json::ser::Formatter;
 use utoipa::openapi::{self, Content, RefOr, ResponseBuilder};
 use utoipa::{IntoResponses, PartialSchema};
 
-use super::Service;
-use super::body::FREE_BYTES;
-use crate::error::Result;
-use crate::service::budget::{Budget, Lease};
+use super::app::Service;
+use super::json_writer::write_json;
+use super::stream::stream_json;
+use crate::service::budget::{Lease, ReplyRoom};
 use crate::service::draw::Format;
 use crate::service::input::ReadReport;
+use crate::service::work;
 
-/// JSON without spaces.
-struct Compact;
+const JSON: &str = "application/json";
 
-/// For each byte: a comma and its digits, and how many characters those are.
-static SPELLINGS: LazyLock<[([u8; 4], usize); 256]> = LazyLock::new(|| {
-    std::array::from_fn(|value| {
-        let (text, mut spelling) = (format!(",{value}"), [0; 4]);
-        spelling[..text.len()].copy_from_slice(text.as_bytes());
-        (spelling, text.len())
-    })
-});
+/// Most replies fit this, and then need only one allocation.
+const SMALL_REPLY_BYTES: usize = 512;
 
-impl Formatter for Compact {
-    fn write_byte_array<W: Write + ?Sized>(
-        &mut self,
-        out: &mut W,
-        values: &[u8],
-    ) -> io::Result<()> {
-        const CHUNK: usize = 256;
-        let (spellings, mut buffer) = (&*SPELLINGS, [0; 4 * CHUNK]);
-        out.write_all(b"[")?;
-        for (at, chunk) in values.chunks(CHUNK).enumerate() {
-            let mut len = 0;
-            for &value in chunk {
-                let (spelling, used) = &spellings[usize::from(value)];
-                buffer[len..len + 4].copy_from_slice(spelling);
-                len += used;
-            }
-            out.write_all(&buffer[usize::from(at == 0)..len])?;
-        }
-        out.write_all(b"]")
-    }
-}
-
+/// Bytes that count against the transit budget until they are dropped.
 struct Counted {
     bytes: Vec<u8>,
     _memory: Lease,
@@ -65,42 +35,58 @@ impl AsRef<[u8]> for Counted {
     }
 }
 
-/// Counts a reply of about this size against the budget before it is made. Whatever is within the
-/// limits must fit when it comes alone, so only a share of it has to be free.
-pub(super) fn set_aside(transit: &Arc<Budget>, bytes: usize) -> Result<Option<Lease>> {
-    if bytes <= FREE_BYTES {
-        return Ok(None);
-    }
-    let mut lease = transit.lease(transit.share(bytes))?;
-    lease.overdraw_to(bytes);
-    Ok(Some(lease))
-}
-
 impl Service {
+    /// A reply that is written here and now. The caller has chosen the lane.
     pub(super) fn json(&self, value: &impl Serialize) -> Response {
-        let mut bytes = Vec::with_capacity(512);
-        value
-            .serialize(&mut serde_json::Serializer::with_formatter(&mut bytes, Compact))
-            .expect("plain data always serialises");
-        self.reply("application/json", bytes)
+        json_response(self.json_bytes(value))
+    }
+
+    /// A reply whose size depends on a session, in the `room` that was reserved for it.
+    pub(super) async fn json_in_room(
+        &self,
+        value: impl Serialize + Send + 'static,
+        room: ReplyRoom,
+    ) -> Response {
+        if room.is_streamed {
+            return json_response(stream_json(value, room));
+        }
+        json_response(self.json_bytes_in_room(value, room).await)
+    }
+
+    pub(super) async fn json_bytes_in_room(&self, value: impl Serialize, room: ReplyRoom) -> Bytes {
+        let work = work::write_json(room.size.json);
+        self.compute.finish(work, move || self.json_bytes(&value)).await
     }
 
     pub(super) fn drawing(&self, format: Format, drawing: String) -> Response {
-        let mut response = self.reply(media_type(format), drawing.into_bytes());
-        let nothing_runs = HeaderValue::from_static("default-src 'none'");
-        response.headers_mut().insert(CONTENT_SECURITY_POLICY, nothing_runs);
+        let mut response = response(media_type(format), self.counted(drawing.into_bytes()).into());
+        let no_scripts = HeaderValue::from_static("default-src 'none'");
+        response.headers_mut().insert(CONTENT_SECURITY_POLICY, no_scripts);
         response
     }
 
-    fn reply(&self, media_type: &'static str, bytes: Vec<u8>) -> Response {
-        let body = match bytes.len() {
-            ..=FREE_BYTES => Bytes::from(bytes),
-            len => Bytes::from_owner(Counted { bytes, _memory: self.transit.overdraw(len) }),
-        };
-        let mut response = Response::new(body.into());
-        response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(media_type));
-        response
+    fn json_bytes(&self, value: &impl Serialize) -> Bytes {
+        let mut bytes = Vec::with_capacity(SMALL_REPLY_BYTES);
+        write_json(&mut bytes, value).expect("plain data always serialises");
+        self.counted(bytes)
     }
+
+    fn counted(&self, bytes: Vec<u8>) -> Bytes {
+        match self.transit.count_if_large(bytes.len()) {
+            Some(memory) => Bytes::from_owner(Counted { bytes, _memory: memory }),
+            None => Bytes::from(bytes),
+        }
+    }
+}
+
+pub(super) fn json_response(body: impl Into<Body>) -> Response {
+    response(JSON, body.into())
+}
+
+fn response(media_type: &'static str, body: Body) -> Response {
+    let mut response = Response::new(body);
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(media_type));
+    response
 }
 
 /// A picture has no `input`, so the code and the line of each warning go into a header.
@@ -153,19 +139,4 @@ fn picture_in(formats: &[Format]) -> BTreeMap<String, RefOr<openapi::Response>> 
         response = response.content(name, Content::new(Some(String::schema())));
     }
     [("200".into(), response.into())].into()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::service::wire::rows::depths;
-
-    #[test]
-    fn depths_read_as_any_other_array_does() {
-        for list in [vec![], vec![7], (0..700).map(|at| at % 256).collect(), vec![1, 256, 70_000]] {
-            let mut json = Vec::new();
-            depths(&list, &mut serde_json::Serializer::with_formatter(&mut json, Compact)).unwrap();
-            assert_eq!(json, serde_json::to_vec(&list).unwrap());
-        }
-    }
 }

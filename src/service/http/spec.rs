@@ -12,6 +12,7 @@ use crate::service::input::{InputFormat, KeyOrder};
 use crate::service::wire::batches::{Rebuilds, Trees, UnknownKeys};
 use crate::service::wire::policy_choice::PolicyChoice;
 use crate::service::wire::session_views::AbsentKeys;
+use crate::service::wire::sessions::SessionOrder;
 
 #[derive(OpenApi)]
 #[openapi(
@@ -23,7 +24,7 @@ use crate::service::wire::session_views::AbsentKeys;
             policies on a trace, and set optical switches for traffic between pairs of nodes.",
         license(name = "MIT", identifier = "MIT"),
     ),
-    components(schemas(Problem, Format, Trees, Rebuilds, UnknownKeys, AbsentKeys, PolicyChoice, InputFormat, KeyOrder)),
+    components(schemas(Problem, Format, Trees, Rebuilds, UnknownKeys, AbsentKeys, SessionOrder, PolicyChoice, InputFormat, KeyOrder)),
     tags(
         (name = "trees", description = "A search tree from a distribution."),
         (name = "codes", description = "The prefix-free code behind a tree."),
@@ -48,7 +49,9 @@ pub(crate) fn openapi_json() -> String {
     let with_token = SecurityRequirement::new("token", [""; 0]);
     document.security = Some(vec![SecurityRequirement::default(), with_token]);
     for (path, item) in &mut document.paths.paths {
-        for operation in [&mut item.get, &mut item.post, &mut item.delete].into_iter().flatten() {
+        for operation in
+            [&mut item.get, &mut item.post, &mut item.patch, &mut item.delete].into_iter().flatten()
+        {
             add_error_responses(path, operation);
             if !is_api(path) {
                 // Probes and metrics never need the token.
@@ -80,6 +83,9 @@ fn add_error_responses(path: &str, operation: &mut Operation) {
     }
     if path.contains("{id}") {
         add("404", "There is no such session.");
+    }
+    if path.ends_with("/tree") {
+        add("412", "The tree is not the one that `If-Match` names.");
     }
     if has_body {
         add("408", "The body arrived too slowly.");

@@ -18,6 +18,7 @@ use tower_http::request_id::{MakeRequestUuid, PropagateRequestIdLayer, SetReques
 use tower_http::trace::TraceLayer;
 
 use super::app::App;
+use super::conditional::{check_untagged, drop_false_length};
 use super::no_route::{no_method, no_route};
 use super::prefix::prefix_location;
 use super::unread::announce_close;
@@ -28,8 +29,8 @@ use crate::error::Error;
 const MIN_COMPRESSED_BYTES: u64 = 1024;
 
 /// The whole HTTP service. From the outside in, a call passes through: request ids and tracing,
-/// compression, [`announce_close`], CORS, the router, [`guard_and_measure`], [`prefix_location`],
-/// the panic handler, and its route's handler.
+/// compression, [`announce_close`], CORS, the router, [`guard_and_measure`], [`check_untagged`],
+/// [`prefix_location`], the panic handler, and its route's handler.
 pub(super) fn service(
     app: &App,
 ) -> impl Service<
@@ -42,6 +43,7 @@ pub(super) fn service(
 + use<> {
     let after_routing = ServiceBuilder::new()
         .layer(from_fn_with_state(app.clone(), guard_and_measure))
+        .layer(from_fn(check_untagged))
         .layer(from_fn(prefix_location))
         .layer(CatchPanicLayer::custom(reply_to_panic));
     let (api, _spec) = routes::all().split_for_parts();
@@ -65,6 +67,7 @@ pub(super) fn service(
                 .on_eos(()),
         )
         .layer(PropagateRequestIdLayer::x_request_id())
+        .map_response(drop_false_length)
         .map_request(normalise_accept_encoding)
         .layer(compression.compress_when(SizeAbove::new(MIN_COMPRESSED_BYTES)))
         .service(router.layer(from_fn(announce_close)))

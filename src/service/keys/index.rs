@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use crate::keys::{Growth, Key, KeyList, Rank};
+use crate::keys::{Key, KeyChange, KeyList, Rank};
 
 /// The table holds only ranks, so that no key is stored twice. Every method therefore takes the
 /// `sorted` list that the ranks refer to.
@@ -23,14 +23,15 @@ impl Index {
         index
     }
 
-    /// The index of `sorted`, which is this index's list after `growth`. The old keys keep their
+    /// The index of `sorted`, which is this index's list after `change`. The old keys keep their
     /// hashes, so they only need their new ranks.
-    pub(super) fn grown(&self, sorted: &KeyList, growth: &Growth) -> Self {
+    pub(super) fn changed(&self, sorted: &KeyList, change: &KeyChange) -> Self {
         let mut index = self.clone();
-        for rank in &mut index.ranks {
-            *rank = growth.shifted()[*rank as usize];
-        }
-        index.insert_all(sorted, growth.added().iter().copied());
+        index.ranks.retain(|rank| change.new_rank(*rank).map(|new| *rank = new).is_some());
+        index.insert_all(sorted, change.added().iter().copied());
+        // Removed keys leave tombstones, which make the table grow even if the keys do not.
+        let hash = |rank: &Rank| index.hasher.hash_one(sorted.get(*rank as usize));
+        index.ranks.shrink_to_fit(hash);
         index
     }
 

@@ -11,14 +11,6 @@ impl KeyList {
         }
     }
 
-    /// The bytes of the longest string key; zero for integers.
-    pub fn longest(&self) -> usize {
-        match self {
-            Self::Integers(_) => 0,
-            Self::Texts(texts) => texts.iter().map(str::len).max().unwrap_or(0),
-        }
-    }
-
     /// The keys at `positions`, in that order.
     pub(super) fn select(&self, positions: &[u32]) -> Self {
         let indices = positions.iter().map(|&position| position as usize);

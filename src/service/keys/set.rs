@@ -4,16 +4,14 @@ use std::sync::OnceLock;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashSet;
+use serde::{Serialize, Serializer};
 
 use super::index::Index;
 use super::order::{Order, sorted_positions};
+use super::size::{BYTES_PER_LISTED_KEY, KeySize};
 use crate::error::{Cause, Error, Result};
 use crate::keys::{Key, KeyList, Rank};
 use crate::limits::Limit;
-
-/// The memory of a listed key apart from its text: 8 bytes for the integer or the string's offset,
-/// and up to 12 in the index, whose table may be less than half full.
-const BYTES_PER_LISTED_KEY: usize = 20;
 
 /// Distinct keys of one kind, in order.
 #[derive(Debug)]
@@ -48,7 +46,7 @@ impl KeySet {
     }
 
     /// The set of keys that are already sorted and distinct.
-    pub(super) fn of_sorted(sorted: KeyList) -> Self {
+    pub fn of_sorted(sorted: KeyList) -> Self {
         if let KeyList::Integers(values) = &sorted
             && let Some(&first) = values.first()
             && let Some(&last) = values.last()
@@ -94,6 +92,10 @@ impl KeySet {
             Self::Run { first, .. } => Key::Integer(first + i64::from(rank)),
             Self::Listed { sorted, .. } => sorted.get(rank as usize),
         }
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Key<'_>> {
+        (0..self.len() as Rank).map(|rank| self.key(rank))
     }
 
     pub fn is_text(&self) -> bool {
@@ -165,6 +167,37 @@ impl KeySet {
         Err(self.unknown_key(list.get(position)).at(format!("/{position}")))
     }
 
+    /// The number of keys less than `key`, by binary search. `key` must be of the set's kind.
+    pub fn count_below(&self, key: Key<'_>) -> Rank {
+        let mut start: Rank = 0;
+        let mut end = self.len() as Rank;
+        while start < end {
+            let middle = start.midpoint(end);
+            if self.key(middle) < key {
+                start = middle + 1;
+            } else {
+                end = middle;
+            }
+        }
+        start
+    }
+
+    /// Refuses a string for a set of integers, and an integer for a set of strings.
+    pub fn check_kind(&self, key: Key<'_>) -> Result<()> {
+        if self.is_text() == matches!(key, Key::Text(_)) {
+            return Ok(());
+        }
+        let kind = if self.is_text() { "strings" } else { "64-bit integers" };
+        let detail = format!("{key} has no place among this tree's keys, which are {kind}");
+        Err(Error::new(Cause::MixedKeys, detail))
+    }
+
+    /// A list holds one kind of key, so its first key stands for all.
+    pub(super) fn check_kind_of(&self, list: &KeyList) -> Result<()> {
+        let Some(first) = list.iter().next() else { return Ok(()) };
+        self.check_kind(first).map_err(|error| error.at("/0"))
+    }
+
     #[cold]
     fn unknown_key(&self, key: Key<'_>) -> Error {
         let len = self.len();
@@ -185,11 +218,12 @@ impl KeySet {
         }
     }
 
-    /// The bytes of the longest string key; zero for integers.
-    pub fn longest(&self) -> usize {
-        match self {
-            Self::Run { .. } => 0,
-            Self::Listed { sorted, .. } => sorted.longest(),
+    /// It reads all the text of the keys.
+    pub fn size(&self) -> KeySize {
+        match self.len() {
+            0 => KeySize::default(),
+            _ if self.is_text() => KeySize::of_texts(self.iter()),
+            len => KeySize::of_integers(self.key(0), self.key(len as Rank - 1), len),
         }
     }
 
@@ -199,6 +233,13 @@ impl KeySet {
             Self::Run { .. } => 0,
             Self::Listed { .. } => BYTES_PER_LISTED_KEY * self.len() + self.text_bytes(),
         }
+    }
+}
+
+/// As the list of its keys.
+impl Serialize for KeySet {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.iter())
     }
 }
 

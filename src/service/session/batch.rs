@@ -1,268 +1,386 @@
-//! One batch: applied, made durable, and only then acknowledged. Otherwise it is taken back.
+//! One call that changes a session: applied in memory, stored, and only then acknowledged.
+//!
+//! Replicas share a session by optimistic concurrency. Each applies the call to its own copy, and
+//! commits on condition that the store still has the version that it started from. A replica that
+//! loses undoes the call, catches up with the store, and tries again:
+//!
+//! ```text
+//!   lock ──> has the key a receipt? ──yes──> answer from the receipt
+//!              ^        │ no
+//!              │        v
+//!              │     resolve ──> apply ──> commit ──stored──> reply
+//!              │                             │ │
+//!              └─ catch up <── undo <─conflict └─error──> undo, and report the error
+//! ```
+//!
+//! Two invariants hold. When the lock is released, memory has nothing that the store lacks. And a
+//! call is applied at most once for its `Idempotency-Key`, because the receipt is part of the commit.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 
-use super::format::{BatchResult, batch_to_bytes};
-use super::idempotency::{reply_in, reused};
-use super::resident::{Backlog, Keyed};
-use super::{Idempotency, Open, Ranked, Session, Sessions, detach};
+use serde_json::value::RawValue;
+use uuid::Uuid;
+
+use super::backlog::Backlog;
+use super::call::{Action, Call, TraceFile, digest_of_requests};
+use super::change::Change;
+use super::encoding::to_json;
+use super::idempotency::{Digest, json_digest};
+use super::map::SessionGuard;
+use super::outcome::{Outcome, Served};
+use super::receipt::{self, Fingerprint, ReceiptHeader};
+use super::registry::{Sessions, run_to_completion};
+use super::reply_size::{ReplyItems, ReplyOptions};
+use super::resident::{Applied, Session, Undo};
+use super::retry::{Retry, key_history, report_to_json};
+use super::summary::Summary;
 use crate::error::{Cause, Error, Result};
-use crate::keys::Rank;
 use crate::limits::Deadline;
-use crate::policy::{Log, Retention, Totals};
-use crate::service::budget::Lease;
+use crate::policy::Retention;
+use crate::service::budget::{Lease, ReplyRoom};
 use crate::service::compute::{INLINE_TIME, INLINE_WORK};
-use crate::service::keys::KeySet;
-use crate::service::store::{Receipt, StoreKind};
-use crate::service::work;
-use crate::tree::Tree;
+use crate::service::store::{Receipt, StoreKind, Write};
+use crate::service::work::{self, Work};
 
-pub(crate) struct Batch {
-    pub keys: Ranked,
-    /// False if the keys are only to be added, and are no requests.
-    pub serves: bool,
-    pub keep: Retention,
-    pub final_tree: FinalTree,
-    pub idempotency_key: Option<String>,
-    pub set_aside: Box<SetAside>,
+/// A resolved call. It owns its data, since its commit goes on if the caller hangs up.
+struct Prepared {
+    change: Change,
+    reply: ReplyOptions,
+    retention: Retention,
+    read_report: Option<Box<RawValue>>,
+    returns_summary: bool,
+    idempotency: Option<KeyedCall>,
 }
 
-impl Batch {
-    /// A batch without requests.
-    pub fn adding(keys: Ranked) -> Self {
-        Self {
-            keys,
-            serves: false,
-            keep: Retention::default(),
-            final_tree: FinalTree::Never,
-            idempotency_key: None,
-            set_aside: Box::new(|_| Ok(None)),
-        }
-    }
-
-    fn requests(&self) -> &[Rank] {
-        if self.serves { &self.keys.ranks } else { &[] }
-    }
+/// What goes into the receipt of a call that has an `Idempotency-Key`.
+struct KeyedCall {
+    key: String,
+    /// Absent for a batch; see [`Action::digest`].
+    content_digest: Option<Digest>,
+    file_digest: Option<Digest>,
 }
 
-/// Counts the memory of a reply that lists this many rebuilds. It is asked before the commit,
-/// since a stored batch can no longer be refused.
-pub(crate) type SetAside = dyn Fn(usize) -> Result<Option<Lease>> + Send + Sync;
-
-/// When the caller wants the tree after the batch.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum FinalTree {
-    Never,
-    IfChanged,
-    Always,
+/// A change that memory shows, and that the store has yet to get.
+struct Pending {
+    undo: Undo,
+    outcome: Outcome,
+    summary: Summary,
+    room: ReplyRoom,
+    reconfigurations: u64,
+    /// The change's record for the log, and the backlog with it.
+    record: Vec<u8>,
+    backlog: Backlog,
+    receipts: Vec<Receipt>,
+    /// For the history of the keys, if that is among the receipts.
+    _history_memory: Option<Lease>,
 }
 
-pub(crate) struct Served {
-    pub result: BatchResult,
-    pub totals: Totals,
-    /// The keys that the result's ranks stand for.
-    pub keys: Arc<KeySet>,
-    /// The tree after the batch, if it was asked for and the session has not moved on.
-    pub tree: Option<Tree>,
-    /// True if the batch had been applied before.
-    pub replayed: bool,
-    /// What this call added to the session's reconfigurations.
-    pub reconfigurations: u64,
-    _memory: Option<Lease>,
-}
-
-impl Served {
-    fn new(session: &Session, result: BatchResult, memory: Option<Lease>) -> Self {
-        let (totals, keys) =
-            (result.tally.priced(session.live.setup().alpha), session.keys.clone());
-        Self {
-            result,
-            totals,
-            keys,
-            tree: None,
-            replayed: false,
-            reconfigurations: 0,
-            _memory: memory,
-        }
-    }
-}
-
-/// A batch that the session shows, and that the store has yet to get.
-struct Applied {
-    served: Served,
-    receipt: Option<Receipt>,
-    logged: Option<(Vec<u8>, Backlog)>,
-    /// If it added keys: the session as it was, and the memory that they take.
-    replaced: Option<(Keyed, Lease)>,
+enum Attempt {
+    Stored(Box<Served>),
+    /// Another replica took the next version first. The session is as it was before the attempt.
+    Conflict,
 }
 
 impl Sessions {
-    /// Applies `batch`, whether or not the caller waits for the end.
-    pub async fn serve(self: &Arc<Self>, mut open: Open, mut batch: Batch) -> Result<Served> {
-        let sessions = self.clone();
-        detach(async move {
-            let mut served = sessions.settle(&mut open, &mut batch).await?;
-            let is_wanted = match batch.final_tree {
-                FinalTree::Never => false,
-                FinalTree::IfChanged => served.result.changed,
-                FinalTree::Always => true,
-            };
-            if is_wanted && served.result.version == open.version {
-                let build = || open.live.tree();
-                served.tree = Some(sessions.compute.finish(work::list(&open.keys), build).await);
-            }
-            Ok(served)
-        })
-        .await
+    /// Applies `call` to the session `id`, whole or not at all, and stores it.
+    pub async fn apply(self: &Arc<Self>, id: Uuid, call: &Call<'_>) -> Result<Served> {
+        let session = self.open(id).await?;
+        self.apply_to(session, call).await
     }
 
-    /// Tries until the batch is in the store.
-    async fn settle(&self, open: &mut Open, batch: &mut Batch) -> Result<Served> {
+    pub(super) async fn apply_to(
+        self: &Arc<Self>,
+        mut session: SessionGuard,
+        call: &Call<'_>,
+    ) -> Result<Served> {
         let start = Instant::now();
         loop {
-            // A twin that commits after this look takes our version, and we come round again.
-            if let Some(key) = &batch.idempotency_key
-                && let Some(receipt) = self.store.receipt(open.id, key).await?
+            // If a duplicate request commits after this check, our commit conflicts and we retry.
+            if let Some(key) = &call.idempotency_key
+                && let Some(receipt) = self.store.receipt(session.id, key).await?
             {
-                return self.repeat(open, batch, key, &receipt).await;
+                let retry = Retry { action: &call.action, key };
+                let (session, outcome) = self.first_outcome(session, retry, &receipt).await?;
+                return self.answer_unchanged(session, outcome, call.reply, true).await;
             }
-            if !batch.keys.is_for(&open.keys) {
-                let work = work::rank_again(&open.keys, batch.keys.ranks.len());
-                let rebase = || batch.keys.rebased(&open.keys, self.limits);
-                batch.keys = self.compute.run(work, rebase).await?;
+
+            let work = call.action.work(&session.keys);
+            let prepare = |deadline: Deadline| self.prepare(&session, call, deadline);
+            let prepared = self.compute.run_stoppable(work, prepare).await?;
+            if is_without_effect(call, &prepared.change) {
+                let outcome = Outcome::of_no_change(&session);
+                return self.answer_unchanged(session, outcome, call.reply, false).await;
             }
-            if let Some(served) = self.attempt(open, batch).await? {
-                return Ok(served);
+
+            // Between applying and committing, memory is ahead of the store. A caller that hangs
+            // up must not leave it so.
+            let sessions = self.clone();
+            let (returned, attempt) = run_to_completion(async move {
+                let attempt = sessions.attempt(&mut session, &prepared).await?;
+                Ok((session, attempt))
+            })
+            .await?;
+            if let Attempt::Stored(served) = attempt {
+                return Ok(*served);
             }
+
             if start.elapsed() > self.compute.timeout() {
                 let detail = "other replicas kept changing this session first; try again shortly";
                 return Err(Error::new(Cause::Overloaded, detail));
             }
-            self.catch_up(&mut open.0).await?;
+            session = self.catch_up(returned.into_slot()).await?;
         }
     }
 
-    /// The first reply again. Its `receipt` speaks in the ranks of its own time.
-    async fn repeat(
-        &self,
-        open: &mut Open,
-        batch: &Batch,
-        key: &str,
-        receipt: &[u8],
-    ) -> Result<Served> {
-        let read = || BatchResult::from_bytes(reply_in(receipt));
-        let result = self.compute.run(work::scan(receipt.len()), read).await?;
-        if result.version > open.version {
-            // Another replica served it just now, and may have added keys.
-            self.catch_up(&mut open.0).await?;
-        }
-        let check = || {
-            let keys = open.earlier_keys(result.added_so_far);
-            let ranks = keys.ranks(&batch.keys.list()).map_err(|_| reused(key))?;
-            Idempotency::new(key.into(), &ranks).check(receipt).map(|_| keys)
-        };
-        let work = work::rank_again(&open.keys, batch.keys.ranks.len());
-        let (keys, memory) =
-            (self.compute.run(work, check).await?, (batch.set_aside)(result.rebuilds.len())?);
-        Ok(Served { keys, replayed: true, ..Served::new(open, result, memory) })
-    }
+    /// Resolves `call` against the session's keys, and refuses it if it cannot fit the limits.
+    fn prepare(&self, session: &Session, call: &Call, deadline: Deadline) -> Result<Prepared> {
+        let resolved = call.action.resolve(&session.keys, self.limits, deadline)?;
+        let change = resolved.change;
 
-    /// `None` if another replica's batch came first. Unless it succeeds, nothing has changed.
-    async fn attempt(&self, open: &mut Open, batch: &Batch) -> Result<Option<Served>> {
-        let (session, requests) = (open.session_mut(), batch.requests());
-        let trees = batch.keep.trees.min(requests.len()) as u64;
-        let growing =
-            batch.keys.growth.as_ref().map_or(0, |_| work::grow(&batch.keys.keys, &session.live));
-        let work = work::serve(&session.live, requests.len() + batch.keys.added_keys())
-            .saturating_add(growing + trees * work::list(&session.keys));
-        let work = if session.is_slow { work.max(INLINE_WORK + 1) } else { work };
-        let apply = |deadline: Deadline| self.apply(session, batch, deadline);
-        let Applied { served, receipt, logged, replaced } =
-            self.compute.run_stoppable(work, apply).await?;
-        if !batch.serves && replaced.is_none() {
-            session.live.commit();
-            return Ok(Some(served));
+        let before = session.footprint();
+        let after = session.footprint_after(&change);
+        // A session that is past a limit, because it was stored under another, may still shrink.
+        if after.keys.stored_text_bytes() > before.keys.stored_text_bytes() {
+            self.key_text.check(after.keys.stored_text_bytes())?;
+        }
+        if change.key_edit.is_some() && after.total() > before.total() {
+            self.memory.check_room_for_checkpoints(after.total(), after.checkpoint_memory())?;
         }
 
-        let work = if logged.is_some() { 0 } else { work::snapshot(&session.keys, &session.live) };
-        let (mut write, backlog) = self.compute.finish(work, || session.write(logged)).await;
-        write.receipt = receipt;
-        let committed = self.store.commit(write).await;
-        if committed == Ok(true) {
-            session.live.commit();
-            (session.version, session.backlog) = (served.result.version, backlog);
-            if let Some((_, memory)) = replaced {
-                session.memory.absorb(memory);
-            }
-            if served.result.changed {
-                self.watchers.note(session.id, Some(served.totals.reconfigurations));
-            }
-            return Ok(Some(served));
-        }
-        session.in_doubt = self.store.kind() != StoreKind::Memory;
-        if committed.is_err() {
-            // It may have been stored all the same, which a waiting call finds out.
-            self.watchers.note(session.id, None);
-        }
-        let work = 2 * work::scan(session.keys.len() + requests.len());
-        self.compute.finish(work, || take_back(session, replaced, requests)).await;
-        committed.map(|_| None)
-    }
-
-    /// After an error, the session is as it was.
-    fn apply(&self, session: &mut Session, batch: &Batch, deadline: Deadline) -> Result<Applied> {
-        let (Ranked { keys, growth, .. }, requests) = (&batch.keys, batch.requests());
-        let (start, before, bounds) =
-            (Instant::now(), session.live.tally(), self.limits.until(deadline));
-        let mut replaced = None;
-        let log = if let Some(growth) = growth {
-            // The old tree stays whole beside the new one, so the way back is to drop that.
-            session.grown((keys, growth), bounds, |bytes| self.reserve(bytes)).and_then(
-                |(mut next, memory)| {
-                    let log = next.live.play(requests, batch.keep, bounds)?;
-                    replaced = Some((session.replace(next), memory));
-                    Ok(log)
-                },
-            )
-        } else {
-            session.live.apply(requests, batch.keep, bounds)
-        };
-        let time = start.elapsed();
-        session.is_slow = time >= INLINE_TIME;
-        let Log { depths, rebuilds, rebuild_count, trees, .. } = log?;
-        let memory = (batch.set_aside)(rebuilds.len())
-            .inspect_err(|_| take_back(session, replaced.take(), requests))?;
-
-        let tally = session.live.tally();
-        let reconfigurations = tally.reconfigurations - before.reconfigurations;
-        let result = BatchResult {
-            version: session.version + 1,
-            tally,
-            depths,
-            rebuilds,
-            rebuild_count,
-            trees,
-            changed: reconfigurations > 0,
-            added_keys: batch.keys.added_keys(),
-            added_so_far: session.live.added().len(),
-        };
-        let receipt =
-            |key| Idempotency::new(key, &requests).receipt(session.id, &result.to_bytes());
-        let added = || growth.as_ref().map(|growth| keys.select(growth.added()));
-        Ok(Applied {
-            receipt: batch.idempotency_key.clone().map(receipt),
-            logged: session
-                .log(self.store.kind(), time, || Some(batch_to_bytes(added(), requests))),
-            served: Served { reconfigurations, ..Served::new(session, result, memory) },
-            replaced,
+        let idempotency = call.idempotency_key.clone().map(|key| KeyedCall {
+            key,
+            content_digest: call.action.digest(),
+            file_digest: call.action.file().map(TraceFile::digest),
+        });
+        Ok(Prepared {
+            change,
+            reply: call.reply,
+            retention: call.reply.retention(after.keys, &self.transit),
+            read_report: resolved.read_report.as_ref().map(report_to_json),
+            returns_summary: matches!(call.action, Action::Configure { .. }),
+            idempotency,
         })
+    }
+
+    /// Applies the change and commits it. Unless it is stored, the session is as it was.
+    async fn attempt(&self, session: &mut Session, prepared: &Prepared) -> Result<Attempt> {
+        let work = work_of_applying(session, prepared);
+        let apply = |deadline: Deadline| self.apply_in_memory(session, prepared, deadline);
+        let mut pending = self.compute.run_stoppable(work, apply).await?;
+
+        let checkpoint_memory = self.memory_for_checkpoint(session, pending.backlog);
+        if checkpoint_memory.is_some() {
+            let write_checkpoint = || {
+                pending.record = session.checkpoint();
+                pending.backlog = Backlog::after_checkpoint(&pending.record);
+            };
+            let work = work::snapshot(&session.keys, &session.live);
+            self.compute.finish(work, write_checkpoint).await;
+        }
+        let write = Write {
+            id: session.id,
+            version: session.version + 1,
+            previous_digest: session.backlog.digest,
+            digest: pending.backlog.digest,
+            name: session.name.to_option(),
+            summary: to_json(&pending.summary),
+            record: pending.record,
+            is_checkpoint: checkpoint_memory.is_some(),
+            receipts: pending.receipts,
+        };
+        let committed = self.store.commit(write).await;
+        drop(checkpoint_memory);
+
+        if committed != Ok(true) {
+            session.may_be_stale = self.store.kind() != StoreKind::Memory;
+            if committed.is_err() {
+                // The write may have been applied all the same. Watchers must ask the store.
+                self.watchers.wake(session.id);
+            }
+            let work = 2 * work::scan(session.keys.len() + prepared.change.requests.len());
+            self.compute.finish(work, || session.undo(pending.undo, &prepared.change)).await;
+            return committed.map(|_| Attempt::Conflict);
+        }
+
+        session.keep(pending.undo, pending.backlog);
+        let mut final_tree = None;
+        if prepared.reply.wants_final_tree(pending.outcome.tree_changed) {
+            final_tree = Some(self.current_tree(session).await);
+        }
+        if pending.outcome.tree_changed {
+            self.watchers.wake(session.id);
+        }
+        Ok(Attempt::Stored(Box::new(Served {
+            outcome: pending.outcome,
+            final_tree,
+            is_repeat: false,
+            reconfigurations: pending.reconfigurations,
+            room: pending.room,
+        })))
+    }
+
+    /// Applies the change, and makes what its commit needs. After an error, the session is as it was.
+    fn apply_in_memory(
+        &self,
+        session: &mut Session,
+        prepared: &Prepared,
+        deadline: Deadline,
+    ) -> Result<Pending> {
+        let change = &prepared.change;
+        let is_durable = self.store.kind() != StoreKind::Memory;
+        let before = session.footprint();
+        let reconfigurations_before = session.live.tally().reconfigurations;
+
+        let mut receipts = Vec::new();
+        let mut history_memory = None;
+        if is_durable && change.removed_keys() > 0 && !session.live.has_removed_keys() {
+            let bytes = before.checkpoint_memory();
+            history_memory = Some(self.memory.reserve_beside(before.total(), bytes)?);
+            receipts.push(key_history(session));
+        }
+
+        let held = before.total() + history_memory.as_ref().map_or(0, Lease::bytes);
+        let grows =
+            change.key_edit.is_some() && session.footprint_after(change).total() > before.total();
+        let reserve_copy = |bytes| {
+            if grows { self.memory.reserve(bytes) } else { self.memory.reserve_beside(held, bytes) }
+        };
+        let start = Instant::now();
+        let applied =
+            session.apply(change, prepared.retention, self.limits.until(deadline), reserve_copy);
+        session.was_slow = start.elapsed() >= INLINE_TIME;
+        let Applied { log, undo, time } = applied?;
+
+        let reconfigurations = session.live.tally().reconfigurations - reconfigurations_before;
+        let summary = Summary::new(session.id, &session.name, &session.live, SystemTime::now());
+        let outcome = Outcome {
+            added_keys: change.added_keys(),
+            removed_keys: change.removed_keys(),
+            depths: log.depths,
+            rebuilds: log.rebuilds,
+            rebuild_count: log.rebuild_count,
+            trees: log.trees,
+            version: session.version + 1,
+            tree_changed: reconfigurations > 0,
+            read_report: prepared.read_report.clone(),
+            summary: prepared.returns_summary.then(|| summary.clone()),
+            ..Outcome::of_no_change(session)
+        };
+        let room = match self.room_for_reply(session, &outcome, prepared.reply) {
+            Ok(room) => room,
+            Err(error) => {
+                session.undo(undo, change);
+                return Err(error);
+            }
+        };
+
+        if let Some(call) = &prepared.idempotency {
+            receipts.push(call.receipt(session, change, &outcome));
+        }
+        // The memory store keeps no log.
+        let mut record = Vec::new();
+        let mut backlog = Backlog::default();
+        if is_durable {
+            record = change.to_record();
+            backlog = session.backlog.with_record(&record, session.live.tally(), time);
+        }
+        Ok(Pending {
+            undo,
+            outcome,
+            summary,
+            room,
+            reconfigurations,
+            record,
+            backlog,
+            receipts,
+            _history_memory: history_memory,
+        })
+    }
+
+    /// The memory for a checkpoint, if one is to take the place of the next record. The change is
+    /// never refused for it: while memory is short the checkpoint waits, until it is overdue.
+    fn memory_for_checkpoint(&self, session: &Session, backlog: Backlog) -> Option<Lease> {
+        if !backlog.is_checkpoint_due() {
+            return None;
+        }
+        let footprint = session.footprint();
+        let bytes = footprint.checkpoint_memory();
+        if backlog.is_checkpoint_overdue() {
+            return Some(self.memory.reserve_regardless(footprint.total(), bytes));
+        }
+        self.memory.reserve(bytes).ok()
+    }
+
+    fn room_for_reply(
+        &self,
+        session: &Session,
+        outcome: &Outcome,
+        reply: ReplyOptions,
+    ) -> Result<ReplyRoom> {
+        let items = ReplyItems {
+            depths: outcome.depths.len(),
+            rebuilds: outcome.rebuilds.len(),
+            trees: outcome.trees.len(),
+        };
+        let mut size = reply.size(items, outcome.keys.size());
+        if reply.wants_final_tree(outcome.tree_changed) {
+            size += reply.tree_parts.size(session.keys.size());
+        }
+        self.transit.room_for_reply(size)
+    }
+
+    /// Answers a call that writes nothing: a retry, or one that finds nothing to do.
+    async fn answer_unchanged(
+        &self,
+        mut session: SessionGuard,
+        outcome: Outcome,
+        reply: ReplyOptions,
+        is_repeat: bool,
+    ) -> Result<Served> {
+        let room = self.room_for_reply(&session, &outcome, reply)?;
+        let mut final_tree = None;
+        if reply.wants_final_tree(outcome.tree_changed) && outcome.version == session.version {
+            final_tree = Some(self.current_tree(&mut session).await);
+        }
+        Ok(Served { outcome, final_tree, is_repeat, reconfigurations: 0, room })
     }
 }
 
-fn take_back(session: &mut Session, replaced: Option<(Keyed, Lease)>, requests: &[Rank]) {
-    match replaced {
-        Some((old, _)) => drop(session.replace(old)),
-        None => session.live.undo(requests),
+/// Whether the call neither adds nor removes a key, and need not be stored. With an
+/// `Idempotency-Key` it must be, or a late retry could find work to do.
+fn is_without_effect(call: &Call, change: &Change) -> bool {
+    matches!(call.action, Action::EditKeys { .. })
+        && change.key_edit.is_none()
+        && call.idempotency_key.is_none()
+}
+
+fn work_of_applying(session: &Session, prepared: &Prepared) -> Work {
+    let change = &prepared.change;
+    let listed_trees = prepared.retention.trees.min(change.requests.len()) as u64;
+    let mut work = work::serve(&session.live, change.requests.len() + change.added_keys())
+        .saturating_add(listed_trees * work::list(&session.keys));
+    if session.is_copied_for(change) {
+        work = work.saturating_add(work::copy_session(&session.keys, &session.live));
+    }
+    if session.was_slow { work.max(INLINE_WORK + 1) } else { work }
+}
+
+impl KeyedCall {
+    /// `session` shows `change` already.
+    fn receipt(&self, session: &Session, change: &Change, outcome: &Outcome) -> Receipt {
+        let requested_keys = change.requests.iter().map(|&rank| session.keys.key(rank));
+        let content = self.content_digest.unwrap_or_else(|| digest_of_requests(requested_keys));
+        let header = ReceiptHeader {
+            fingerprint: Fingerprint { content, file: self.file_digest },
+            tally: session.live.tally(),
+            digest_of_ranks: self.content_digest.unwrap_or_else(|| json_digest(&change.requests)),
+            added_so_far: session.live.added().len(),
+        };
+        Receipt {
+            scope: session.id,
+            key: self.key.clone(),
+            value: receipt::encode(&header, outcome),
+        }
     }
 }

@@ -1,78 +1,99 @@
-//! The concurrent map of live sessions, each behind a lock of its own.
+//! The concurrent map of the sessions in memory, each behind a lock of its own.
 
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
+use std::time::Instant;
 
 use dashmap::{DashMap, Entry};
 use tokio::sync::{Mutex, OwnedMutexGuard};
 use uuid::Uuid;
 
-use super::Session;
+use super::resident::Session;
 
 #[derive(Default)]
 struct Slot {
     session: Option<Box<Session>>,
-    /// The slot has left the map. Whoever waited for it must look again.
-    retired: bool,
+    /// The slot has left the map. Whoever waited for its lock must look the id up again.
+    is_retired: bool,
 }
 
-/// No guard of the map is ever held across an `await`: a slot is cloned out first.
+/// No guard of the `DashMap` is held across an `await`: a slot is cloned out first.
 #[derive(Clone, Default)]
-pub(super) struct Map(Arc<DashMap<Uuid, Arc<Mutex<Slot>>>>);
+pub(super) struct SessionMap(Arc<DashMap<Uuid, Arc<Mutex<Slot>>>>);
 
-/// The lock on one id. If it holds no session when it is dropped, the id leaves the map.
-pub(super) struct Held {
+/// The lock on one id, whose session may or may not be in memory. If it is not when the guard is
+/// dropped, the id leaves the map.
+pub(super) struct SlotGuard {
     pub id: Uuid,
     slot: OwnedMutexGuard<Slot>,
-    map: Map,
+    map: SessionMap,
 }
 
-impl Map {
+/// The lock on a session that is in memory.
+pub(crate) struct SessionGuard(SlotGuard);
+
+impl SessionMap {
     pub fn len(&self) -> usize {
         self.0.len()
     }
 
-    /// Waits its turn; waiters are served in order.
-    pub async fn lock(&self, id: Uuid) -> Held {
+    /// Waits for the lock on `id`. Waiters get it in the order of their arrival.
+    pub async fn lock(&self, id: Uuid) -> SlotGuard {
         loop {
             let shared = match self.0.entry(id) {
                 Entry::Occupied(entry) => entry.get().clone(),
-                // Locked before anyone can see it, so that an empty slot always has a holder.
-                Entry::Vacant(entry) => match Arc::new(Mutex::default()).try_lock_owned() {
-                    Ok(slot) => {
-                        entry.insert(OwnedMutexGuard::mutex(&slot).clone());
-                        return Held { id, slot, map: self.clone() };
-                    }
-                    Err(_) => continue,
-                },
+                Entry::Vacant(entry) => {
+                    // It is locked before anyone can see it, so an empty slot always has a holder.
+                    let shared = Arc::new(Mutex::default());
+                    let slot = shared.clone().try_lock_owned().expect("nobody else has it yet");
+                    entry.insert(shared);
+                    return SlotGuard { id, slot, map: self.clone() };
+                }
             };
             let slot = shared.lock_owned().await;
-            if !slot.retired {
-                return Held { id, slot, map: self.clone() };
+            if !slot.is_retired {
+                return SlotGuard { id, slot, map: self.clone() };
             }
         }
     }
 
-    /// Drops idle sessions, the longest unused first, while `is_short` holds.
-    pub fn evict(&self, is_short: impl Fn() -> bool) {
-        let last_use = |slot: &Mutex<Slot>| Some(slot.try_lock().ok()?.session.as_ref()?.used);
-        let idle = self.0.iter().filter_map(|entry| Some((last_use(&entry)?, *entry.key())));
-        let mut idle: Vec<_> = idle.collect();
-        idle.sort_unstable();
-        for (_, id) in idle.into_iter().take_while(|_| is_short()) {
-            let slot = self.0.get(&id).and_then(|slot| slot.clone().try_lock_owned().ok());
-            if let Some(slot) = slot.filter(|slot| !slot.retired) {
-                Held { id, slot, map: self.clone() }.take();
+    /// Drops idle sessions, the least recently used first, while `needs_more` holds.
+    pub fn evict(&self, needs_more: impl Fn() -> bool) {
+        let mut idle = Vec::new();
+        for entry in self.0.iter() {
+            if let Some(last_used) = last_use_if_idle(entry.value()) {
+                idle.push((last_used, *entry.key()));
             }
         }
+        idle.sort_unstable();
+        for (_, id) in idle {
+            if !needs_more() {
+                return;
+            }
+            if let Some(mut slot) = self.try_lock(id) {
+                slot.unload();
+            }
+        }
+    }
+
+    fn try_lock(&self, id: Uuid) -> Option<SlotGuard> {
+        let shared = self.0.get(&id)?.clone();
+        let slot = shared.try_lock_owned().ok()?;
+        (!slot.is_retired).then(|| SlotGuard { id, slot, map: self.clone() })
     }
 }
 
-impl Held {
-    pub fn get(&self) -> Option<&Session> {
+fn last_use_if_idle(slot: &Mutex<Slot>) -> Option<Instant> {
+    let slot = slot.try_lock().ok()?;
+    slot.session.as_ref().map(|session| session.last_used)
+}
+
+impl SlotGuard {
+    pub fn session(&self) -> Option<&Session> {
         self.slot.session.as_deref()
     }
 
-    pub fn get_mut(&mut self) -> Option<&mut Session> {
+    pub fn session_mut(&mut self) -> Option<&mut Session> {
         self.slot.session.as_deref_mut()
     }
 
@@ -80,17 +101,47 @@ impl Held {
         self.slot.session = Some(Box::new(session));
     }
 
-    pub fn take(&mut self) -> Option<Box<Session>> {
-        self.slot.session.take()
+    /// Drops the session from memory.
+    pub fn unload(&mut self) {
+        self.slot.session = None;
+    }
+
+    /// The slot must hold a session.
+    pub fn into_session(self) -> SessionGuard {
+        let mut session = SessionGuard(self);
+        session.last_used = Instant::now();
+        session
     }
 }
 
-impl Drop for Held {
+impl Drop for SlotGuard {
     fn drop(&mut self) {
-        // A panic may have left the session half changed. A store has the true one.
+        // A panic may have left the session half changed, so it is loaded afresh next time.
         if self.slot.session.is_none() || std::thread::panicking() {
-            *self.slot = Slot { session: None, retired: true };
+            *self.slot = Slot { session: None, is_retired: true };
             self.map.0.remove(&self.id);
         }
+    }
+}
+
+const HOLDS_A_SESSION: &str = "a SessionGuard is made only from a slot that holds a session";
+
+impl SessionGuard {
+    pub(super) fn into_slot(self) -> SlotGuard {
+        self.0
+    }
+}
+
+impl Deref for SessionGuard {
+    type Target = Session;
+
+    fn deref(&self) -> &Session {
+        self.0.session().expect(HOLDS_A_SESSION)
+    }
+}
+
+impl DerefMut for SessionGuard {
+    fn deref_mut(&mut self) -> &mut Session {
+        self.0.session_mut().expect(HOLDS_A_SESSION)
     }
 }

@@ -1,203 +1,276 @@
-//! A session in memory, and what it writes to a store.
+//! A session in memory: applying a change, undoing it, and writing a checkpoint.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
+use serde::{Serialize, Serializer};
 use uuid::Uuid;
 
-use super::blueprint::OVERHEAD;
-use super::format::{Summary, batch_from_bytes, chain, damaged, to_json, to_postcard};
+use super::backlog::Backlog;
+use super::change::Change;
+use super::current_tree::{CurrentTree, Tag};
+use super::encoding::INFALLIBLE;
+use super::keys::SessionKeys;
+use super::name::Name;
 use crate::error::Result;
-use crate::keys::Growth;
-use crate::limits::{Bounds, Limits};
-use crate::policy::{LiveTree, Retention, SavedTally, Snapshot, Tally};
-use crate::service::budget::Lease;
-use crate::service::keys::KeySet;
-use crate::service::store::{StoreKind, Write};
+use crate::limits::Bounds;
+use crate::policy::{LiveTree, Log, Retention, Snapshot};
+use crate::service::budget::{Budget, Lease, ReplySize};
+use crate::service::keys::{KeyEdit, KeySet, KeySize};
+use crate::service::work;
 
-/// What a stored batch takes besides its requests.
-const BATCH_OVERHEAD: usize = 64;
+/// What a session takes besides its keys and its tree.
+pub(super) const OVERHEAD: usize = 2048;
 
-// Below these, the batches since a checkpoint are never worth another.
-const LEAST_BACKLOG_BYTES: usize = 64 << 10;
-const LEAST_BACKLOG_TIME: Duration = Duration::from_secs(1);
+/// A checkpoint exists up to this many times while it is written: as our JSON, and in the buffers
+/// of the store's driver.
+pub(super) const CHECKPOINT_COPIES: usize = 3;
 
 pub(crate) struct Session {
-    pub keys: Arc<KeySet>,
+    pub keys: Arc<SessionKeys>,
     pub live: LiveTree,
-    /// The bytes of the longest key.
-    pub longest_key: usize,
+    /// For `live` and the overhead. The keys have a lease of their own.
+    memory: Lease,
     pub(super) id: Uuid,
+    pub(super) name: Name,
+    /// The number of writes in its history.
     pub(super) version: u64,
-    /// A write failed in a way that may have applied it, so the store must be asked.
-    pub(super) in_doubt: bool,
-    pub(super) used: Instant,
-    /// The last batch took too long to run inline. The next may be like it.
-    pub(super) is_slow: bool,
     pub(super) backlog: Backlog,
-    /// The tree's tag, and the number of reconfigurations at which it was taken.
-    pub(super) tag: Option<(u64, u128)>,
-    pub(super) memory: Lease,
+    /// The store may be ahead, for instance after a write that failed but may have been applied.
+    pub(super) may_be_stale: bool,
+    pub(super) last_used: Instant,
+    /// The last batch took too long to run on a runtime thread, and the next may be like it.
+    pub(super) was_slow: bool,
+    /// What is known of the present tree. It is cleared when the tree changes.
+    pub(super) tag: Option<Tag>,
+    current_tree: Weak<CurrentTree>,
 }
 
-/// The parts of a session that added keys replace.
-pub(super) struct Keyed {
-    keys: Arc<KeySet>,
-    pub live: LiveTree,
-    longest_key: usize,
+/// What it takes to undo a change that is applied but not yet stored.
+pub(super) struct Undo {
+    /// A change of keys or α is applied to a copy, and this is the original.
+    original: Option<Contents>,
+    name: Option<Name>,
+    tree_changed: bool,
 }
 
-/// The batches since the checkpoint, which a restart has to replay.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Backlog {
-    checkpoint_bytes: usize,
-    bytes: usize,
-    time: Duration,
-    /// Of the checkpoint, and of each batch with its result. So it tells two histories of one
-    /// length apart, and a replay that goes another way than the original.
-    pub digest: u64,
+/// The parts of a session that a change of keys or α replaces.
+struct Contents {
+    keys: Arc<SessionKeys>,
+    live: LiveTree,
+    memory: Lease,
 }
 
-impl Backlog {
-    pub fn after_checkpoint(record: &[u8]) -> Self {
-        Self { checkpoint_bytes: record.len(), digest: chain(0, record), ..Self::default() }
+/// A change that a session shows, until [`Session::keep`] or [`Session::undo`] is called.
+pub(super) struct Applied {
+    pub log: Log,
+    pub undo: Undo,
+    /// About how long a replay of it takes.
+    pub time: Duration,
+}
+
+/// The memory that a session takes after a change.
+#[derive(Clone, Copy)]
+pub(super) struct Footprint {
+    pub keys: KeySize,
+    /// The bytes of the tree and the overhead.
+    pub live: usize,
+}
+
+impl Footprint {
+    pub fn total(self) -> usize {
+        self.keys.footprint + self.live
     }
 
-    fn add(self, record: &[u8], tally: Tally, time: Duration) -> Self {
-        let (bytes, digest) = (
-            self.bytes + BATCH_OVERHEAD + record.len(),
-            chain(chain(self.digest, record), &to_postcard(&SavedTally::from(tally))),
-        );
-        Self { bytes, time: self.time + time, digest, ..self }
+    /// About the size of its checkpoint. A policy's numbers are shorter as JSON than in memory.
+    pub fn checkpoint_bytes(self) -> usize {
+        self.keys.json_bytes + self.live / 2
     }
 
-    /// A checkpoint is due once the batches outweigh it. So checkpoints at most double what is
-    /// written, and a session's disk use stays within about twice its size.
-    fn is_due(self) -> bool {
-        self.bytes >= self.checkpoint_bytes.max(LEAST_BACKLOG_BYTES)
-            || self.time >= LEAST_BACKLOG_TIME
+    /// The memory that writing a checkpoint takes.
+    pub fn checkpoint_memory(self) -> usize {
+        CHECKPOINT_COPIES * self.checkpoint_bytes()
     }
 }
 
 impl Session {
-    pub(super) fn new(id: Uuid, keys: KeySet, live: LiveTree, memory: Lease) -> Self {
-        keys.prepare();
+    /// `memory` covers the keys, the tree and the overhead.
+    pub(super) fn new(
+        id: Uuid,
+        name: Name,
+        keys: KeySet,
+        live: LiveTree,
+        mut memory: Lease,
+    ) -> Self {
+        let size = keys.size();
         Self {
-            id,
-            longest_key: keys.longest(),
-            keys: Arc::new(keys),
+            keys: SessionKeys::new(keys, size, memory.split_off(size.footprint)),
             live,
+            memory,
+            id,
+            name,
             version: 0,
-            in_doubt: false,
-            used: Instant::now(),
-            is_slow: false,
             backlog: Backlog::default(),
+            may_be_stale: false,
+            last_used: Instant::now(),
+            was_slow: false,
             tag: None,
-            memory,
+            current_tree: Weak::new(),
         }
     }
 
-    /// What the session would be with more `keys`, and a lease on the memory that this adds.
-    pub(super) fn grown(
-        &self,
-        (keys, growth): (&Arc<KeySet>, &Growth),
-        bounds: Bounds,
-        reserve: impl Fn(usize) -> Result<Lease>,
-    ) -> Result<(Keyed, Lease)> {
-        let bytes = OVERHEAD + keys.footprint() + self.live.footprint(growth.added().len());
-        let memory = reserve(bytes.saturating_sub(self.memory.bytes()))?;
-        let longest_key = self.longest_key.max(keys.select(growth.added()).longest());
-        keys.prepare();
-        Ok((
-            Keyed { keys: keys.clone(), live: self.live.grown(growth, bounds)?, longest_key },
-            memory,
-        ))
+    pub(super) fn footprint(&self) -> Footprint {
+        Footprint { keys: self.keys.size(), live: self.memory.bytes() }
     }
 
-    /// Puts `next` in place, and returns what was there.
-    pub(super) fn replace(&mut self, mut next: Keyed) -> Keyed {
-        std::mem::swap(&mut self.keys, &mut next.keys);
-        std::mem::swap(&mut self.live, &mut next.live);
-        std::mem::swap(&mut self.longest_key, &mut next.longest_key);
-        next
-    }
-
-    /// The keys as they were when the session had gained only so many.
-    pub(super) fn earlier_keys(&self, added_so_far: usize) -> Arc<KeySet> {
-        let mut later = self.live.added().get(added_so_far..).unwrap_or_default().to_vec();
-        later.sort_unstable();
-        if later.is_empty() { self.keys.clone() } else { Arc::new(self.keys.without(later)) }
-    }
-
-    pub fn snapshot(&self) -> Snapshot {
-        let mut snapshot = self.live.snapshot();
-        let is_numbered = matches!(*self.keys, KeySet::Run { first: 1, .. });
-        snapshot.keys = (!is_numbered).then(|| self.keys.to_list());
-        snapshot
-    }
-
-    /// The `record` of a batch that took this `time`, unless a checkpoint is due in its place.
-    /// One is due for a new session, which has no batch.
-    pub(super) fn log(
-        &self,
-        store: StoreKind,
-        time: Duration,
-        record: impl FnOnce() -> Option<Vec<u8>>,
-    ) -> Option<(Vec<u8>, Backlog)> {
-        if store == StoreKind::Memory {
-            return Some(Default::default());
+    pub(super) fn footprint_after(&self, change: &Change) -> Footprint {
+        if !self.is_copied_for(change) {
+            return self.footprint();
         }
-        let record = record()?;
-        let backlog = self.backlog.add(&record, self.live.tally(), time);
-        (!backlog.is_due()).then_some((record, backlog))
-    }
-
-    /// The write that stores the tree's present state, as a logged batch or else a checkpoint.
-    pub(super) fn write(&self, logged: Option<(Vec<u8>, Backlog)>) -> (Write, Backlog) {
-        let is_checkpoint = logged.is_none();
-        let (record, backlog) = logged.unwrap_or_else(|| {
-            let record = to_json(&self.snapshot()).into_bytes();
-            let backlog = Backlog::after_checkpoint(&record);
-            (record, backlog)
-        });
-        let write = Write {
-            id: self.id,
-            version: self.version + 1,
-            previous_digest: self.backlog.digest,
-            digest: backlog.digest,
-            name: None,
-            summary: to_json(&Summary::new(self.id, &self.live)),
-            record,
-            is_checkpoint,
-            receipt: None,
+        let edit = change.key_edit.as_ref();
+        let keys = match edit {
+            Some(edit) => edit.size_after(&self.keys, self.keys.size()),
+            None => self.keys.size(),
         };
-        (write, backlog)
+        let live = self.live.footprint_after(edit.map(KeyEdit::ranks), change.alpha);
+        Footprint { keys, live: OVERHEAD + live }
     }
 
-    /// Applies stored batches. They were accepted once, so no limit holds.
-    pub(super) fn replay(
+    /// Whether [`Self::apply`] builds a second tree beside the present one.
+    pub(super) fn is_copied_for(&self, change: &Change) -> bool {
+        change.key_edit.is_some()
+            || change.alpha.is_some_and(|alpha| alpha != self.live.setup().alpha)
+    }
+
+    /// Applies `change`. After an error, the session is as it was.
+    ///
+    /// `reserve` is asked for the memory of a copy before that is made.
+    pub(super) fn apply(
         &mut self,
-        batches: &[Vec<u8>],
-        reserve: impl Fn(usize) -> Result<Lease>,
-    ) -> Result<()> {
-        for record in batches {
-            let (start, (added, batch)) = (Instant::now(), batch_from_bytes(record)?);
-            if let Some(added) = added
-                && let Some((keys, growth)) =
-                    self.keys.grown(&added, Limits::NONE.keys).map_err(damaged)?
-            {
-                let (next, memory) =
-                    self.grown((&Arc::new(keys), &growth), Bounds::NONE, &reserve)?;
-                self.replace(next);
-                self.memory.absorb(memory);
+        change: &Change,
+        retention: Retention,
+        bounds: Bounds,
+        reserve: impl FnOnce(usize) -> Result<Lease>,
+    ) -> Result<Applied> {
+        let start = Instant::now();
+        let reconfigurations_before = self.live.tally().reconfigurations;
+        let mut original = None;
+        let log = if self.is_copied_for(change) {
+            let mut copy = self.changed_copy(change, bounds, reserve)?;
+            let log = copy.live.play(&change.requests, retention, bounds)?;
+            self.swap(&mut copy);
+            original = Some(copy);
+            log
+        } else {
+            self.live.apply(&change.requests, retention, bounds)?
+        };
+        let undo = Undo {
+            original,
+            name: change.name.clone().map(|name| std::mem::replace(&mut self.name, name)),
+            tree_changed: self.live.tally().reconfigurations > reconfigurations_before,
+        };
+
+        // A replay also looks the keys up and lays out their ranks, which happened before `start`.
+        // The estimate stands in for that, and for a machine with slower memory.
+        let merging = change.key_edit.as_ref().map_or(0, |_| work::merge(&self.keys));
+        Ok(Applied { log, undo, time: start.elapsed() + Duration::from_nanos(merging) })
+    }
+
+    /// The session's keys and tree with the keys and the α of `change`.
+    fn changed_copy(
+        &self,
+        change: &Change,
+        bounds: Bounds,
+        reserve: impl FnOnce(usize) -> Result<Lease>,
+    ) -> Result<Contents> {
+        let after = self.footprint_after(change);
+        let Some(edit) = &change.key_edit else {
+            let memory = reserve(after.live)?;
+            let mut live = self.live.clone();
+            if let Some(alpha) = change.alpha {
+                live.change_alpha(alpha);
             }
-            if batch.iter().any(|&rank| rank as usize >= self.keys.len()) {
-                return Err(damaged("a request names no key"));
-            }
-            self.live.play(&batch, Retention::default(), Bounds::NONE)?;
-            self.backlog = self.backlog.add(record, self.live.tally(), start.elapsed());
-            self.version += 1;
+            return Ok(Contents { keys: self.keys.clone(), live, memory });
+        };
+        let mut memory = reserve(after.total())?;
+        let key_memory = memory.split_off(after.keys.footprint);
+        let mut live = self.live.with_keys_changed(edit.ranks(), bounds)?;
+        if let Some(alpha) = change.alpha {
+            live.change_alpha(alpha);
         }
-        Ok(())
+        let keys = SessionKeys::new(edit.apply(&self.keys), after.keys, key_memory);
+        Ok(Contents { keys, live, memory })
+    }
+
+    fn swap(&mut self, other: &mut Contents) {
+        std::mem::swap(&mut self.keys, &mut other.keys);
+        std::mem::swap(&mut self.live, &mut other.live);
+        std::mem::swap(&mut self.memory, &mut other.memory);
+    }
+
+    /// Makes an applied change final, as the next version.
+    pub(super) fn keep(&mut self, undo: Undo, backlog: Backlog) {
+        self.live.commit();
+        self.version += 1;
+        self.backlog = backlog;
+        if undo.tree_changed {
+            self.tag = None;
+            self.current_tree = Weak::new();
+        }
+        drop(undo);
+    }
+
+    pub(super) fn undo(&mut self, undo: Undo, change: &Change) {
+        match undo.original {
+            Some(mut original) => self.swap(&mut original),
+            None => self.live.undo(&change.requests),
+        }
+        if let Some(name) = undo.name {
+            self.name = name;
+        }
+    }
+
+    /// The present tree, if some reply still holds it.
+    pub(super) fn shared_tree(&self) -> Option<Arc<CurrentTree>> {
+        self.current_tree.upgrade()
+    }
+
+    /// Builds the present tree, in O(n) time, and shares it for as long as a reply holds it.
+    pub(super) fn build_tree(&mut self, transit: &Arc<Budget>) -> Arc<CurrentTree> {
+        let tree = Arc::new(CurrentTree::new(self.live.tree(), self.keys.clone(), transit));
+        self.current_tree = Arc::downgrade(&tree);
+        tree
+    }
+
+    /// About the size of [`Self::export`] as JSON, and in memory.
+    pub fn export_size(&self) -> ReplySize {
+        let footprint = self.footprint();
+        // At worst, a number of 8 bytes has 19 digits and a comma.
+        let json = footprint.keys.json_bytes + 2 * footprint.live;
+        ReplySize { json, data: footprint.live }
+    }
+
+    pub fn export(&self) -> Export {
+        let is_numbered = matches!(**self.keys, KeySet::Run { first: 1, .. });
+        let keys = (!is_numbered).then(|| SharedKeys(self.keys.clone()));
+        Export(self.live.snapshot().for_session(keys, self.name.to_option()))
+    }
+
+    pub(super) fn checkpoint(&self) -> Vec<u8> {
+        let mut json = Vec::with_capacity(self.footprint().checkpoint_bytes());
+        serde_json::to_writer(&mut json, &self.export()).expect(INFALLIBLE);
+        json
+    }
+}
+
+/// A session's snapshot. It shares the keys with the session, since they may be most of its size.
+#[derive(Serialize)]
+pub(crate) struct Export(Snapshot<SharedKeys>);
+
+struct SharedKeys(Arc<SessionKeys>);
+
+impl Serialize for SharedKeys {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        KeySet::serialize(&self.0, serializer)
     }
 }

@@ -8,46 +8,57 @@ use async_trait::async_trait;
 use tokio::sync::Semaphore;
 use uuid::Uuid;
 
-use super::format::to_json;
-use super::{Batch, Blueprint, Idempotency, Open, Ranked, Sessions};
+use super::encoding::to_json;
+use super::map::SessionGuard;
+use super::{
+    Action, Blueprint, Call, Idempotency, Name, ReplyOptions, Requests, Served, Sessions, Watched,
+};
 use crate::error::{Cause, Error, Result};
 use crate::keys::KeyList;
-use crate::limits::Limits;
-use crate::policy::{PolicyKind, Settings};
+use crate::limits::{Limit, Limits};
+use crate::policy::{Alpha, PolicyKind, Settings};
 use crate::service::budget::Budget;
 use crate::service::compute::Compute;
 use crate::service::keys::KeySet;
 use crate::service::store::tests::open_store;
 use crate::service::store::{Expired, Listed, Listing, Records, Store, StoreKind, Write};
 
-struct Faulty {
-    inner: Arc<dyn Store>,
-    writes: AtomicUsize,
-    /// The write that fails, counted from 0, and whether it is applied all the same.
-    failure: (usize, bool),
-    /// Each write takes a permit.
-    gate: Semaphore,
+/// Which write fails, counted from 0, and whether it is applied all the same.
+#[derive(Clone, Copy)]
+struct Failure {
+    write: usize,
+    is_applied: bool,
 }
 
-impl Faulty {
-    fn new(inner: Arc<dyn Store>, failure: (usize, bool), permits: usize) -> Arc<Self> {
-        Arc::new(Self { inner, writes: 0.into(), failure, gate: Semaphore::new(permits) })
+const NO_FAILURE: Failure = Failure { write: usize::MAX, is_applied: false };
+
+struct FaultyStore {
+    inner: Arc<dyn Store>,
+    writes: AtomicUsize,
+    failure: Failure,
+    /// Each write waits for a permit, and uses it up.
+    permits: Semaphore,
+}
+
+impl FaultyStore {
+    fn new(inner: Arc<dyn Store>, failure: Failure, permits: usize) -> Arc<Self> {
+        Arc::new(Self { inner, writes: 0.into(), failure, permits: Semaphore::new(permits) })
     }
 }
 
 #[async_trait]
-impl Store for Faulty {
+impl Store for FaultyStore {
     fn kind(&self) -> StoreKind {
         self.inner.kind()
     }
 
     async fn commit(&self, write: Write) -> Result<bool> {
-        let fails = self.writes.fetch_add(1, SeqCst) == self.failure.0;
-        self.gate.acquire().await.unwrap().forget();
+        let fails = self.writes.fetch_add(1, SeqCst) == self.failure.write;
+        self.permits.acquire().await.unwrap().forget();
         if !fails {
             return self.inner.commit(write).await;
         }
-        if self.failure.1 {
+        if self.failure.is_applied {
             self.inner.commit(write).await?;
         }
         Err(Error::new(Cause::StoreUnavailable, "injected"))
@@ -74,86 +85,150 @@ impl Store for Faulty {
     }
 }
 
-/// The fourth is long enough to be stored as a checkpoint.
-const BATCH_LENGTHS: [u32; 5] = [40, 1, 300, 66_000, 70];
+/// One call, which is its own idempotency key.
+#[derive(Clone, Copy, Debug)]
+enum Step {
+    /// So many requests. Unless it is 1, they add keys below the others, which shifts every rank.
+    Batch(i64),
+    /// Adds the first key, and removes the others.
+    Replace(i64, &'static [i64]),
+    Configure(f64, &'static str),
+}
+
+/// The longest batch is stored as a checkpoint. The second removal takes keys of the first batch.
+const STEPS: [Step; 7] = [
+    Step::Batch(40),
+    Step::Replace(30, &[2, 3]),
+    Step::Batch(1),
+    Step::Configure(7.5, "renamed"),
+    Step::Batch(66_000),
+    Step::Replace(31, &[1, -40, -41]),
+    Step::Batch(70),
+];
 
 fn sessions(store: Arc<dyn Store>) -> Arc<Sessions> {
     let budget = || Budget::new(1 << 30, "");
-    Sessions::new(
-        store,
-        Arc::new(Compute::new(2, 2, Duration::from_mins(5), budget())),
-        budget(),
-        Limits::NONE,
-    )
+    let compute = Arc::new(Compute::new(2, 2, Duration::from_mins(5), budget()));
+    Sessions::new(store, compute, budget(), budget(), Limits::NONE, Limit::key_text(usize::MAX))
+}
+
+async fn folder_store(folder: &tempfile::TempDir) -> Arc<dyn Store> {
+    open_store(folder.path().to_str().unwrap()).await
+}
+
+async fn create_with(sessions: &Sessions, policy: PolicyKind, keys: KeySet) -> Result<Uuid> {
+    let window = (policy == PolicyKind::Abst).then_some(50);
+    let setup = Settings { window, ..Settings::new(policy, 300.0) }.validate(Limits::NONE)?;
+    let blueprint = Blueprint::fresh(keys, setup, Name::default(), None);
+    let created = sessions.create(blueprint, Some(Idempotency::new("create".into(), &0))).await?;
+    Ok(created.summary.id)
 }
 
 async fn create(sessions: &Sessions, policy: PolicyKind) -> Result<Uuid> {
-    let window = (policy == PolicyKind::Abst).then_some(50);
-    let setup = Settings { window, ..Settings::new(policy, 300.0) }.validate(Limits::NONE)?;
-    let blueprint = Blueprint::fresh(KeySet::numbered(20), setup, None);
-    Ok(sessions.create(blueprint, Some(Idempotency::new("create".into(), &0))).await?.0.id)
+    create_with(sessions, policy, KeySet::numbered(20)).await
 }
 
-async fn post(sessions: &Arc<Sessions>, id: Uuid, len: u32) -> Result<Vec<u32>> {
-    post_to(sessions, sessions.open(id).await?, len).await
+/// All of a reply that must not depend on when, or how often, its call was made.
+fn essence(served: &Served) -> String {
+    let outcome = &served.outcome;
+    let counts = (outcome.n, outcome.added_keys, outcome.removed_keys);
+    let rebuilt_for: Vec<_> = outcome.rebuilds.iter().map(|it| outcome.keys.key(it.rank)).collect();
+    to_json(&(&outcome.depths, outcome.totals, counts, rebuilt_for))
 }
 
-/// Unless `len` is 1, the batch adds keys below the others, which shifts every rank.
-async fn post_to(sessions: &Arc<Sessions>, open: Open, len: u32) -> Result<Vec<u32>> {
-    let len = i64::from(len);
-    let key = |time| {
-        if time % 9 == 8 { -len - time % 2 } else { 1 + (time * 4 / len + time % 3 * len) % 20 }
+async fn take(sessions: &Arc<Sessions>, id: Uuid, step: Step) -> Result<String> {
+    take_on(sessions, sessions.open(id).await?, step).await
+}
+
+async fn take_on(sessions: &Arc<Sessions>, session: SessionGuard, step: Step) -> Result<String> {
+    let keys;
+    let remove;
+    let action = match step {
+        Step::Batch(len) => {
+            let key = |time| match time % 9 {
+                8 => -len - time % 2,
+                _ => 1 + (time * 4 / len + time % 3 * len) % 20,
+            };
+            keys = KeyList::Integers((0..len).map(key).collect());
+            Action::Serve { requests: Requests::Listed(&keys), adds_unknown_keys: true }
+        }
+        Step::Replace(added, removed) => {
+            keys = KeyList::Integers(vec![added]);
+            remove = KeyList::Integers(removed.to_vec());
+            Action::EditKeys { add: &keys, remove: &remove }
+        }
+        Step::Configure(alpha, name) => Action::Configure {
+            alpha: Some(Alpha::new(alpha)?),
+            name: Some(Name::new(name.into())?),
+        },
     };
-    let keys = Ranked::new(
-        &open.keys,
-        &KeyList::Integers((0..len).map(key).collect()),
-        true,
-        Limits::NONE,
-    )?;
-    let batch =
-        Batch { serves: true, idempotency_key: Some(len.to_string()), ..Batch::adding(keys) };
-    Ok(sessions.serve(open, batch).await?.result.depths)
+    let reply = ReplyOptions { lists_rebuilds: true, ..ReplyOptions::default() };
+    let call = Call { action, idempotency_key: Some(format!("{step:?}")), reply };
+    Ok(essence(&sessions.apply_to(session, &call).await?))
 }
 
 async fn export(sessions: &Sessions, id: Uuid) -> String {
-    to_json(&sessions.open(id).await.unwrap().snapshot())
+    to_json(&sessions.open(id).await.unwrap().export())
+}
+
+/// What [`STEPS`] give on a store that never fails.
+struct SerialRun {
+    replies: Vec<String>,
+    /// Before the first step, and after each.
+    exports: Vec<String>,
+}
+
+impl SerialRun {
+    async fn new(policy: PolicyKind) -> Self {
+        let model = sessions(open_store("memory").await);
+        let id = create(&model, policy).await.unwrap();
+        let mut run = Self { replies: Vec::new(), exports: vec![export(&model, id).await] };
+        for step in STEPS {
+            run.replies.push(take(&model, id, step).await.unwrap());
+            run.exports.push(export(&model, id).await);
+        }
+        run
+    }
+
+    /// Takes the steps with one `failure`, retries that step, and at the end repeats them all.
+    async fn assert_survives(&self, policy: PolicyKind, store: Arc<dyn Store>, failure: Failure) {
+        let server = sessions(FaultyStore::new(store.clone(), failure, 100));
+        assert_eq!(create(&server, policy).await.is_err(), failure.write == 0);
+        let id = create(&server, policy).await.unwrap();
+        for (index, step) in STEPS.into_iter().enumerate() {
+            if index + 1 == failure.write {
+                assert_eq!(
+                    take(&server, id, step).await.unwrap_err().cause,
+                    Cause::StoreUnavailable
+                );
+                let steps_applied = index + usize::from(failure.is_applied);
+                assert_eq!(export(&server, id).await, self.exports[steps_applied]);
+            }
+            assert_eq!(take(&server, id, step).await.unwrap(), self.replies[index]);
+        }
+
+        let restarted = if store.kind() == StoreKind::Memory { server } else { sessions(store) };
+        let listed = restarted.list(Listing::starting_at(Uuid::nil(), 9)).await.unwrap();
+        assert_eq!((listed.len(), listed[0].name.as_deref()), (1, Some("renamed")));
+        for (step, first_reply) in STEPS.into_iter().zip(&self.replies) {
+            assert_eq!(&take(&restarted, id, step).await.unwrap(), first_reply);
+        }
+        assert_eq!(export(&restarted, id).await, self.exports[STEPS.len()]);
+    }
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn whichever_write_fails_a_retry_gives_the_serial_result() {
-    for &policy in PolicyKind::ALL {
-        let model = sessions(open_store("memory").await);
-        let id = create(&model, policy).await.unwrap();
-        let (mut depths, mut states) = (Vec::new(), vec![export(&model, id).await]);
-        for len in BATCH_LENGTHS {
-            depths.push(post(&model, id, len).await.unwrap());
-            states.push(export(&model, id).await);
-        }
-        for failing in 0..=BATCH_LENGTHS.len() {
-            for (is_durable, is_applied) in [(false, false), (true, false), (true, true)] {
+    for (index, &policy) in PolicyKind::ALL.iter().enumerate() {
+        let serial = SerialRun::new(policy).await;
+        // To save time, the policies other than the default take every third write, in turn.
+        let is_tried = |write: &usize| policy == PolicyKind::Abst || write % 3 == index % 3;
+        for write in (0..=STEPS.len()).filter(is_tried) {
+            let lost = Failure { write, is_applied: false };
+            serial.assert_survives(policy, open_store("memory").await, lost).await;
+            for failure in [lost, Failure { write, is_applied: true }] {
                 let folder = tempfile::tempdir().unwrap();
-                let inner =
-                    open_store(if is_durable { folder.path().to_str().unwrap() } else { "memory" })
-                        .await;
-                let live = sessions(Faulty::new(inner.clone(), (failing, is_applied), 100));
-                assert_eq!(create(&live, policy).await.is_err(), failing == 0);
-                let id = create(&live, policy).await.unwrap();
-                for (at, len) in BATCH_LENGTHS.into_iter().enumerate() {
-                    if at + 1 == failing {
-                        assert_eq!(
-                            post(&live, id, len).await.unwrap_err().cause,
-                            Cause::StoreUnavailable
-                        );
-                        assert_eq!(export(&live, id).await, states[at + usize::from(is_applied)]);
-                    }
-                    assert_eq!(post(&live, id, len).await.unwrap(), depths[at]);
-                }
-                let reader = if is_durable { sessions(inner) } else { live };
-                assert_eq!(reader.list(Uuid::nil(), 9).await.unwrap().len(), 1);
-                for (len, first) in BATCH_LENGTHS.into_iter().zip(&depths) {
-                    assert_eq!(&post(&reader, id, len).await.unwrap(), first);
-                }
-                assert_eq!(Some(&export(&reader, id).await), states.last());
+                serial.assert_survives(policy, folder_store(&folder).await, failure).await;
             }
         }
     }
@@ -161,49 +236,101 @@ async fn whichever_write_fails_a_retry_gives_the_serial_result() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_batch_whose_caller_leaves_during_the_commit_is_completed() {
-    let store = Faulty::new(open_store("memory").await, (usize::MAX, false), 1);
-    let live = sessions(store.clone());
-    let id = create(&live, PolicyKind::Abst).await.unwrap();
-    let shared = live.clone();
-    let caller = tokio::spawn(async move { post(&shared, id, 40).await });
+    let store = FaultyStore::new(open_store("memory").await, NO_FAILURE, 1);
+    let server = sessions(store.clone());
+    let id = create(&server, PolicyKind::Abst).await.unwrap();
+    let shared = server.clone();
+    let caller = tokio::spawn(async move { take(&shared, id, Step::Batch(40)).await });
     while store.writes.load(SeqCst) < 2 {
         tokio::task::yield_now().await;
     }
     caller.abort();
     assert!(caller.await.unwrap_err().is_cancelled());
-    store.gate.add_permits(1);
-    assert_eq!(live.open(id).await.unwrap().live.totals().requests, 40);
-    assert_eq!(live.summary(id).await.unwrap().totals().requests, 40);
+    store.permits.add_permits(1);
+    assert_eq!(server.open(id).await.unwrap().live.totals().requests, 40);
+    assert_eq!(server.summary(id).await.unwrap().totals.requests, 40);
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_batch_computed_on_a_lost_history_is_served_again_on_the_stored_one() {
-    let (folder, model) = (tempfile::tempdir().unwrap(), sessions(open_store("memory").await));
-    let store = open_store(folder.path().to_str().unwrap()).await;
-    let [first, second, reader] = [(); 3].map(|()| sessions(store.clone()));
-    let id = create(&first, PolicyKind::Abst).await.unwrap();
-    let Records { digest, checkpoint, .. } = store.load(id, 0).await.unwrap().unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let store = folder_store(&folder).await;
+    let first_replica = sessions(store.clone());
+    let id = create(&first_replica, PolicyKind::Abst).await.unwrap();
+    let records = store.load(id, 0).await.unwrap().unwrap();
     let creation = Write {
         id,
         version: 1,
         previous_digest: 0,
-        digest,
+        digest: records.digest,
         name: None,
         summary: store.list(Listing::starting_at(id, 1)).await.unwrap().remove(0).summary,
-        record: checkpoint.unwrap(),
+        record: records.checkpoint.unwrap(),
         is_checkpoint: true,
-        receipt: None,
+        receipts: Vec::new(),
     };
-    post(&first, id, 40).await.unwrap();
-    let stale = first.open(id).await.unwrap();
+    take(&first_replica, id, Step::Batch(40)).await.unwrap();
+    let stale = first_replica.open(id).await.unwrap();
 
-    // The store loses that batch, and another takes its version.
-    assert_eq!((store.delete(id).await, store.commit(creation).await), (Ok(true), Ok(true)));
-    post(&second, id, 300).await.unwrap();
-    let depths = post_to(&first, stale, 70).await.unwrap();
+    // The store loses that batch, and another replica's takes its version.
+    assert_eq!(store.delete(id).await, Ok(true));
+    assert_eq!(store.commit(creation).await, Ok(true));
+    take(&sessions(store.clone()), id, Step::Batch(300)).await.unwrap();
+    let reply = take_on(&first_replica, stale, Step::Batch(70)).await.unwrap();
 
-    let twin = create(&model, PolicyKind::Abst).await.unwrap();
-    post(&model, twin, 300).await.unwrap();
-    assert_eq!(depths, post(&model, twin, 70).await.unwrap());
-    assert_eq!(export(&reader, id).await, export(&model, twin).await);
+    let model = sessions(open_store("memory").await);
+    let model_id = create(&model, PolicyKind::Abst).await.unwrap();
+    take(&model, model_id, Step::Batch(300)).await.unwrap();
+    assert_eq!(reply, take(&model, model_id, Step::Batch(70)).await.unwrap());
+    assert_eq!(export(&sessions(store), id).await, export(&model, model_id).await);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_copying_of_long_keys_counts_towards_a_checkpoint() {
+    const KEY_BYTES: usize = 20_000;
+    let texts: Vec<String> =
+        (0..1000).map(|index| format!("{index:04}").repeat(KEY_BYTES / 4)).collect();
+    let keys = KeySet::of_sorted(KeyList::Texts(texts.iter().map(String::as_str).collect()));
+    let folder = tempfile::tempdir().unwrap();
+    let store = folder_store(&folder).await;
+    let server = sessions(store.clone());
+    let id = create_with(&server, PolicyKind::Balanced, keys).await.unwrap();
+
+    // Each addition copies 20 MB, which counts as at least 20 ms. So 50 make a second of replay.
+    let none = KeyList::Integers(Vec::new());
+    for index in 0..51 {
+        let add = KeyList::Texts([format!("new {index}").as_str()].into_iter().collect());
+        let action = Action::EditKeys { add: &add, remove: &none };
+        let call = Call { action, idempotency_key: None, reply: ReplyOptions::default() };
+        server.apply(id, &call).await.unwrap();
+    }
+    assert!(store.load(id, 0).await.unwrap().unwrap().batches.len() < 50);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_watchers_of_one_change_share_one_tree() {
+    const WATCHERS: usize = 50;
+    let server = sessions(open_store("memory").await);
+    let id = create(&server, PolicyKind::Splay).await.unwrap();
+    let Watched::Changed(first) = server.watch(id, |_| false, Duration::ZERO).await.unwrap() else {
+        panic!("an unknown tree counts as changed");
+    };
+    let mut watchers = tokio::task::JoinSet::new();
+    for _ in 0..WATCHERS {
+        let server = server.clone();
+        watchers.spawn(async move {
+            match server.watch(id, |tag| tag == first.tag, Duration::from_mins(5)).await.unwrap() {
+                // Only the address is kept, so no watcher keeps the tree alive for the others.
+                Watched::Changed(next) => Arc::downgrade(&next.tree),
+                Watched::Unchanged(_) => panic!("the wait ended without a change"),
+            }
+        });
+    }
+    while server.waiting_calls() < WATCHERS {
+        tokio::task::yield_now().await;
+    }
+    take(&server, id, Step::Replace(30, &[2])).await.unwrap();
+    let trees = watchers.join_all().await;
+    assert!(trees.iter().all(|tree| tree.ptr_eq(&trees[0])));
+    assert_eq!(server.waiting_calls(), 0);
 }

@@ -1,117 +1,95 @@
-//! Calls that wait for a session's tree to change. While they wait, they hold only a channel.
+//! Reading a session's tree, and long polling for the next one.
 
+use std::collections::HashMap;
+use std::sync::Arc;
 use std::time::Duration;
 
-use dashmap::DashMap;
-use tokio::sync::watch;
 use tokio::time::{Instant, sleep, sleep_until};
-use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
-use super::format::{from_json, to_postcard};
-use super::{Open, Sessions, Summary};
+use super::current_tree::{CurrentTree, Tag, TaggedTree};
+use super::encoding::from_json;
+use super::registry::Sessions;
+use super::resident::Session;
+use super::summary::Summary;
 use crate::error::Result;
 use crate::service::store::StoreKind;
 use crate::service::work;
 
 /// How often a shared store is asked about the watched sessions. `LISTEN` would be quicker, but a
 /// pooler does not pass it on.
-const POLL: Duration = Duration::from_millis(250);
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
-/// A session's reconfigurations as last heard of; `None` if it is gone, or in doubt.
-type Changes = Option<u64>;
-
-#[derive(Default)]
-pub(super) struct Watchers {
-    channels: DashMap<Uuid, watch::Sender<Changes>>,
-    stopping: CancellationToken,
-}
-
-/// One waiting call. The last of a session takes its channel away.
-struct Watch<'a> {
-    id: Uuid,
-    news: watch::Receiver<Changes>,
-    watchers: &'a Watchers,
-}
-
-impl Drop for Watch<'_> {
-    fn drop(&mut self) {
-        // Its receiver goes first, so that of two calls that end at once, one sees none left.
-        self.news = watch::channel(None).1;
-        self.watchers.channels.remove_if(&self.id, |_, channel| channel.is_closed());
-    }
-}
-
-impl Watchers {
-    /// Wakes the calls that wait on a session, if this is news to them.
-    pub fn note(&self, id: Uuid, changes: Changes) {
-        if let Some(channel) = self.channels.get(&id) {
-            channel.send_if_modified(|known| {
-                std::mem::replace(known, changes) != changes || changes.is_none()
-            });
-        }
-    }
-
-    fn watch(&self, session: &Open) -> Watch<'_> {
-        let (id, changes) = (session.id, Some(session.live.tally().reconfigurations));
-        let channel = self.channels.entry(id).or_insert_with(|| watch::Sender::new(changes));
-        let mut news = channel.subscribe();
-        if news.borrow().is_some_and(|known| Some(known) > changes) {
-            // Another replica went on since the session was opened.
-            news.mark_changed();
-        }
-        Watch { id, news, watchers: self }
-    }
+pub(crate) enum Watched {
+    /// The tree is one that the caller knows, and the wait is over.
+    Unchanged(Tag),
+    Changed(TaggedTree),
 }
 
 impl Sessions {
-    /// The tag of a session's tree. As soon as that is not `known`, it comes with the open session;
-    /// after the `wait`, or at shutdown, it comes alone.
-    pub async fn await_change(
+    /// Waits at most `wait` for the session to have a tree whose tag the caller does not know.
+    pub async fn watch(
         &self,
         id: Uuid,
-        known: impl Fn(u128) -> bool,
+        is_known: impl Fn(Tag) -> bool,
         wait: Duration,
-    ) -> Result<(u128, Option<Open>)> {
+    ) -> Result<Watched> {
         let end = Instant::now() + wait;
         loop {
-            let mut open = self.open(id).await?;
-            let tag = self.tag(&mut open).await?;
-            if !known(tag) {
-                return Ok((tag, Some(open)));
-            }
+            let mut session = self.open(id).await?;
+            let tag = match session.tag.filter(|&tag| is_known(tag)) {
+                Some(tag) => tag,
+                None => match self.tagged_tree(&mut session).await? {
+                    tree if is_known(tree.tag) => tree.tag,
+                    tree => return Ok(Watched::Changed(tree)),
+                },
+            };
             if Instant::now() >= end {
-                return Ok((tag, None));
+                return Ok(Watched::Unchanged(tag));
             }
-            // Under the session's lock, so that no batch slips in between.
-            let mut watch = self.watchers.watch(&open);
-            drop(open);
+
+            let watch = self.watchers.watch(id, session.live.tally().reconfigurations);
+            drop(session);
             tokio::select! {
-                _ = watch.news.changed() => {}
-                () = sleep_until(end) => {}
-                () = self.watchers.stopping.cancelled() => return Ok((tag, None)),
+                () = watch.wakeup.fired.cancelled() => {}
+                // Look once more, since another replica's change may not have been polled yet.
+                () = sleep_until(end) => continue,
+                () = self.watchers.stopping.cancelled() => return Ok(Watched::Unchanged(tag)),
+            }
+
+            let fetch = async || self.tagged_tree(&mut *self.open(id).await?).await;
+            let next = watch.wakeup.next_tree.get_or_try_init(fetch).await?;
+            // The tree may have changed back, or a failed write may have changed nothing.
+            if !is_known(next.tag) {
+                return Ok(Watched::Changed(next.clone()));
             }
         }
     }
 
-    /// A digest of the keys and their depths, so it is the same wherever the tree is.
-    async fn tag(&self, open: &mut Open) -> Result<u128> {
-        let changes = open.live.tally().reconfigurations;
-        if let Some((_, tag)) = open.tag.filter(|&(taken_at, _)| taken_at == changes) {
-            return Ok(tag);
+    async fn tagged_tree(&self, session: &mut Session) -> Result<TaggedTree> {
+        if let (Some(tag), Some(tree)) = (session.tag, session.shared_tree()) {
+            return Ok(TaggedTree { tag, tree });
         }
-        let digest = || {
-            let hash =
-                blake3::hash(&to_postcard(&(open.live.tree().depths(), open.keys.to_list())));
-            Ok(u128::from_le_bytes(std::array::from_fn(|at| hash.as_bytes()[at])))
+        let work = work::list(&session.keys) / 2;
+        let build = || {
+            let tree = session.shared_tree().unwrap_or_else(|| session.build_tree(&self.transit));
+            let tag = *session.tag.get_or_insert_with(|| tree.compute_tag());
+            Ok(TaggedTree { tag, tree })
         };
-        let tag = self.compute.run(work::list(&open.keys) / 4, digest).await?;
-        open.session_mut().tag = Some((changes, tag));
-        Ok(tag)
+        self.compute.run(work, build).await
+    }
+
+    /// The session's tree, for a call that can no longer be refused.
+    pub(super) async fn current_tree(&self, session: &mut Session) -> Arc<CurrentTree> {
+        if let Some(tree) = session.shared_tree() {
+            return tree;
+        }
+        let work = work::list(&session.keys);
+        self.compute.finish(work, || session.build_tree(&self.transit)).await
     }
 
     pub fn waiting_calls(&self) -> usize {
-        self.watchers.channels.iter().map(|channel| channel.receiver_count()).sum()
+        self.watchers.count()
     }
 
     /// Ends all waits, now and from now on.
@@ -119,27 +97,29 @@ impl Sessions {
         self.watchers.stopping.cancel();
     }
 
-    /// Passes on what other replicas do to the watched sessions, with one query for all of them.
+    /// Wakes the watchers of the sessions that other replicas change. It runs until shutdown.
     pub async fn poll_replicas(&self) {
-        while self.store.kind() == StoreKind::Shared {
-            sleep(POLL).await;
-            let mut ids: Vec<_> = self.watchers.channels.iter().map(|entry| *entry.key()).collect();
-            ids.sort_unstable();
-            // If the store is down, each call learns so when its wait ends.
-            if !ids.is_empty()
-                && let Ok(summaries) = self.store.summaries(&ids).await
-            {
-                let mut changes = vec![None; ids.len()];
-                for summary in
-                    summaries.iter().flat_map(|json| from_json::<Summary>(json.as_bytes()))
-                {
-                    if let Ok(at) = ids.binary_search(&summary.id) {
-                        changes[at] = Some(summary.totals().reconfigurations);
-                    }
+        if self.store.kind() != StoreKind::Shared {
+            return;
+        }
+        loop {
+            sleep(POLL_INTERVAL).await;
+            let ids = self.watchers.watched_sessions();
+            if ids.is_empty() {
+                continue;
+            }
+            // If the store is down, each watcher finds that out when its wait ends.
+            let Ok(summaries) = self.store.summaries(&ids).await else { continue };
+            let reconfigurations: HashMap<Uuid, u64> = summaries
+                .iter()
+                .flat_map(|json| from_json::<Summary>(json.as_bytes()))
+                .map(|summary| (summary.id, summary.totals.reconfigurations))
+                .collect();
+            for id in ids {
+                match reconfigurations.get(&id) {
+                    Some(&count) => self.watchers.wake_unless_at(id, count),
+                    None => self.watchers.wake(id),
                 }
-                ids.into_iter()
-                    .zip(changes)
-                    .for_each(|(id, changes)| self.watchers.note(id, changes));
             }
         }
     }

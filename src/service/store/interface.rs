@@ -42,7 +42,8 @@ pub(crate) struct Write {
     pub record: Vec<u8>,
     /// Whether the record holds the whole session, and so replaces all earlier records.
     pub is_checkpoint: bool,
-    pub receipt: Option<Receipt>,
+    /// Their keys differ from each other.
+    pub receipts: Vec<Receipt>,
 }
 
 /// The proof that a call with an idempotency key was applied.
@@ -73,7 +74,6 @@ pub(crate) enum Order {
     /// By ascending id.
     Oldest,
     /// By descending id.
-    #[cfg_attr(not(test), allow(dead_code, reason = "no route asks for this order yet"))]
     Newest,
 }
 
@@ -140,7 +140,7 @@ pub(crate) trait Store: Send + Sync {
     /// Applies `write` durably, and returns true.
     ///
     /// On a conflict it changes nothing and returns false: the session is not at the previous
-    /// version and digest, or the receipt's key is taken. After an error, the write has been
+    /// version and digest, or a receipt's key is taken. After an error, the write has been
     /// applied either whole or not at all, and the caller cannot tell which.
     async fn commit(&self, write: Write) -> Result<bool>;
 

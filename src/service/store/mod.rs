@@ -17,11 +17,7 @@ mod postgres;
 #[cfg(test)]
 pub(crate) mod tests;
 
-#[allow(
-    unused_imports,
-    reason = "these are all the types of the trait, needed by name or not"
-)]
-pub(crate) use interface::{
-    Expired, Listed, Listing, Order, Receipt, Records, Store, StoreKind, Write,
-};
+#[cfg(test)]
+pub(crate) use interface::{Expired, Records};
+pub(crate) use interface::{Listed, Listing, Order, Receipt, Store, StoreKind, Write};
 pub(crate) use location::open;

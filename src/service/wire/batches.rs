@@ -1,14 +1,14 @@
 //! A batch of requests, and what it did.
 
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 use utoipa::{IntoParams, ToSchema};
 
 use super::rows::{Rows, depths};
-use super::tree_view::{TreeOptions, TreeView};
+use super::tree_view::TreeView;
 use crate::keys::{Key, KeyList};
 use crate::policy::Totals;
 use crate::service::input::ReadReport;
-use crate::service::session::Served;
 
 /// Requests, in the order in which they are served.
 #[derive(Deserialize, ToSchema)]
@@ -65,21 +65,26 @@ pub(crate) struct BatchOptions {
     pub unknown_keys: UnknownKeys,
 }
 
-/// Keys for a session to gain.
+/// Keys for a session to gain and to lose. Give `keys`, `remove`, or both.
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-#[schema(example = json!({"keys": [6, 7]}))]
+#[schema(example = json!({"keys": [6, 7], "remove": [2]}))]
 pub(crate) struct KeysRequest {
-    /// Of the session's kind, in any order. Those that it has are passed over.
-    #[schema(value_type = Vec<Key>)]
-    pub keys: KeyList,
+    /// The keys to add: of the session's kind, in any order. Those that it has are ignored.
+    #[schema(value_type = Option<Vec<Key>>, nullable = false)]
+    pub keys: Option<KeyList>,
+    /// The keys to remove. Those that the session lacks are ignored. At least one key must remain.
+    #[schema(value_type = Option<Vec<Key>>, nullable = false)]
+    pub remove: Option<KeyList>,
 }
 
-/// What an addition of keys did.
+/// What a change of keys did.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct KeysReply {
-    /// How many of the keys were new.
+    /// How many of `keys` were new.
     pub added_keys: usize,
+    /// How many of `remove` the session had.
+    pub removed_keys: usize,
     /// The number of keys now.
     pub n: usize,
     pub totals: Totals,
@@ -104,7 +109,7 @@ pub(crate) struct BatchReply<'a> {
     /// long keys or a small transit budget.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub rebuilds_truncated: bool,
-    /// The tree after the batch. A repeat leaves it out once the session has moved on.
+    /// The tree after the batch. A repeat leaves it out if the session has changed since.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub tree: Option<TreeView<'a>>,
@@ -119,8 +124,8 @@ pub(crate) struct BatchReply<'a> {
     pub totals: Totals,
     /// From a file: how it was read.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(nullable = false)]
-    pub input: Option<&'a ReadReport>,
+    #[schema(value_type = Option<ReadReport>, nullable = false)]
+    pub input: Option<&'a RawValue>,
 }
 
 /// The policy made a new tree.
@@ -128,7 +133,7 @@ pub(crate) struct BatchReply<'a> {
 pub(crate) struct Rebuild<'a> {
     /// The request that caused it, counted from 1 over the session's life.
     pub time: u64,
-    /// That request's place in this batch, from 0.
+    /// That request's position in this batch, from 0.
     pub index: usize,
     pub key: Key<'a>,
     /// The key's probability in P when the rule fired; only under `abst`.
@@ -145,38 +150,4 @@ pub(crate) struct Rebuild<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub tree: Option<TreeView<'a>>,
-}
-
-impl<'a> BatchReply<'a> {
-    pub fn new(
-        served: &'a Served,
-        BatchOptions { trees, rebuilds, unknown_keys }: BatchOptions,
-        options: TreeOptions,
-        input: Option<&'a ReadReport>,
-    ) -> Self {
-        let Served { result, totals, keys, .. } = served;
-        let view = move |tree| options.view_what_fits(tree, keys);
-        let before = totals.requests - result.depths.len() as u64;
-        // A repeat may ask for less than its first call kept.
-        let listed = if rebuilds == Rebuilds::None { 0 } else { result.rebuilds.len() };
-        let rebuilds = Rows::new(listed, move |at| {
-            let event = result.rebuilds[at];
-            let (p, q) = event.fired.unzip();
-            let tree = result.trees.get(at).filter(|_| trees == Trees::Each).map(view);
-            let (time, key) = (before + event.index as u64 + 1, keys.key(event.rank));
-            Some(Rebuild { time, index: event.index, key, p, q, changed: event.changed, tree })
-        });
-        Self {
-            depths: &result.depths,
-            rebuilds,
-            rebuilds_truncated: result.rebuild_count > listed as u64,
-            tree: served.tree.as_ref().map(view),
-            trees_truncated: trees == Trees::Each
-                && result.rebuild_count > result.trees.len().min(listed) as u64,
-            added_keys: Some(result.added_keys)
-                .filter(|&added| added > 0 || unknown_keys == UnknownKeys::Add),
-            totals: *totals,
-            input,
-        }
-    }
 }

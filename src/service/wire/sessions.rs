@@ -4,18 +4,11 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
-use super::params::invalid;
-use super::weighted::{keys_beside, one_of};
 use super::whole_numbers;
-use crate::error::{Error, Result};
 use crate::keys::{Key, KeyList};
-use crate::limits::Limits;
-use crate::policy::{Alpha, PolicyKind, RuleOptions, Settings, Totals};
-use crate::service::session::{Blueprint, Summary};
+use crate::policy::{PolicyKind, Totals};
+use crate::service::session::Summary;
 use crate::tree::Builder;
-
-const DEFAULT_PAGE: usize = 100;
-const LARGEST_PAGE: usize = 1000;
 
 /// A new session. Give `n` or `keys`.
 // An idempotency key's digest is of the fields given, so that a new field does not change it.
@@ -58,29 +51,23 @@ pub(crate) struct SessionRequest {
     #[schema(nullable = false)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub policy: Option<PolicyKind>,
+    /// Any text of up to 200 characters, to find the session by. It need not be unique.
+    #[schema(max_length = 200)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
 }
 
-impl SessionRequest {
-    pub fn blueprint(self, limits: Limits) -> Result<Blueprint> {
-        let Self { n, keys, alpha, smoothing, initial_counts, window, builder, policy } = self;
-        let (field, n) = match (n, &keys) {
-            (Some(n), None) => ("n", n),
-            (None, Some(keys)) => ("keys", keys.len()),
-            _ => return Err(one_of("n", "keys", n.is_some())),
-        };
-        let (policy, alpha) = (policy.unwrap_or_default(), alpha.unwrap_or(Alpha::DEFAULT.get()));
-        let setup = Settings { policy, alpha, smoothing, window, builder }.validate(limits)?;
-        setup.check_size(n, limits).map_err(|error| error.at(format!("/{field}")))?;
-        let (keys, order) = keys_beside(keys.as_ref(), field, n, limits)?;
-        let counts = match (initial_counts, order) {
-            (Some(counts), _) if counts.len() != n => {
-                return Err(Error::length_mismatch("initial_counts", counts.len(), n));
-            }
-            (Some(counts), Some(order)) => Some(order.arrange(&counts)),
-            (counts, _) => counts,
-        };
-        Ok(Blueprint::fresh(keys, setup, counts))
-    }
+/// The settings to change. Give `alpha`, `name`, or both.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(example = json!({"alpha": 16, "name": "rack row 3"}))]
+pub(crate) struct SessionPatch {
+    /// The cost of each reconfiguration from now on. Earlier ones keep their cost.
+    #[schema(minimum = 0, nullable = false)]
+    pub alpha: Option<f64>,
+    /// The new name, of up to 200 characters. An empty string clears it.
+    #[schema(max_length = 200, nullable = false)]
+    pub name: Option<String>,
 }
 
 /// A live tree's settings, and its cost so far.
@@ -89,6 +76,10 @@ impl SessionRequest {
 pub(crate) struct SessionReply {
     /// The session's id.
     id: Uuid,
+    /// Its name, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    name: Option<String>,
     /// The number of keys.
     n: usize,
     /// The cost of a reconfiguration, α.
@@ -106,16 +97,37 @@ pub(crate) struct SessionReply {
     /// When it was created or imported, in RFC 3339.
     #[schema(format = DateTime)]
     created_at: String,
+    /// The time of its last write, in RFC 3339.
+    #[schema(format = DateTime)]
+    updated_at: String,
     totals: Totals,
 }
 
 impl From<Summary> for SessionReply {
     fn from(summary: Summary) -> Self {
-        let totals = summary.totals();
-        let Summary { id, n, alpha, options, policy, created_at, .. } = summary;
-        let RuleOptions { smoothing, window, builder } = options;
-        Self { id, n, alpha, smoothing, window, builder, policy, created_at, totals }
+        Self {
+            id: summary.id,
+            name: summary.name,
+            n: summary.n,
+            alpha: summary.alpha,
+            smoothing: summary.options.smoothing,
+            window: summary.options.window,
+            builder: summary.options.builder,
+            policy: summary.policy,
+            created_at: summary.created_at,
+            updated_at: summary.updated_at,
+            totals: summary.totals,
+        }
     }
+}
+
+/// Which sessions come first, by the time of their creation: the `oldest` or the `newest`.
+#[derive(Clone, Copy, Default, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum SessionOrder {
+    #[default]
+    Oldest,
+    Newest,
 }
 
 #[derive(Default, Deserialize, IntoParams)]
@@ -124,24 +136,20 @@ impl From<Summary> for SessionReply {
 pub(crate) struct Page {
     /// The most sessions to return; 100 if absent.
     #[param(minimum = 1, maximum = 1000)]
-    limit: Option<usize>,
+    pub limit: Option<usize>,
     /// The `next` of the page before.
     pub after: Option<Uuid>,
-}
-
-impl Page {
-    pub fn limit(&self) -> Result<usize> {
-        match self.limit.unwrap_or(DEFAULT_PAGE) {
-            limit @ 1..=LARGEST_PAGE => Ok(limit),
-            limit => Err(invalid(format!("`limit` is {limit}; use 1 to {LARGEST_PAGE}"))),
-        }
-    }
+    /// Only the sessions that have exactly this name.
+    pub name: Option<String>,
+    /// `oldest` if absent.
+    #[param(required = false)]
+    pub order: SessionOrder,
 }
 
 /// A page of sessions.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct SessionList {
-    /// Oldest first.
+    /// In the order asked for.
     pub sessions: Vec<SessionReply>,
     /// Pass it as `after` for the next page; null on the last.
     #[schema(required)]

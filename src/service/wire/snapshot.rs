@@ -32,6 +32,9 @@ pub(crate) struct SnapshotSchema {
     #[schema(nullable = false)]
     builder: Option<Builder>,
     state: SnapshotState,
+    /// Since version 3: the session's name.
+    #[schema(nullable = false)]
+    name: Option<String>,
 }
 
 /// What a session has learnt. Lists have one entry per key, in key order, unless they say otherwise.
@@ -43,19 +46,45 @@ struct SnapshotState {
     initial_counts: Option<Vec<u64>>,
     /// How often each key was requested.
     request_counts: Vec<u64>,
-    /// The last requests that the policy remembers, oldest first, as places in key order from 0.
+    /// The last requests that the policy remembers, oldest first, as ranks: positions in key order, from 0.
     recent: Vec<u32>,
     /// For `abst`, the weights of P; absent while P is uniform and the tree balanced.
     p_weights: Option<Vec<u64>>,
     /// For `cost_aware`, its experts.
     #[schema(nullable = false)]
     experts: Option<Experts>,
-    /// Since version 2: the keys that came later, in the order of their arrival, as places.
+    /// Since version 2: the keys that came later, in the order of their arrival, as ranks.
     #[schema(nullable = false)]
     added: Option<Vec<u32>>,
     /// Since version 2: whatever else the policy keeps.
     #[schema(nullable = false)]
     own: Option<std::collections::BTreeMap<String, serde_json::Value>>,
+    #[schema(nullable = false)]
+    removed: Option<Removed>,
+    #[schema(nullable = false)]
+    earlier_alphas: Option<EarlierAlphas>,
+}
+
+/// Since version 3: what is left of the keys that were removed.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Removed {
+    /// How many they were.
+    keys: u64,
+    /// How often they were requested.
+    requests: u64,
+}
+
+/// Since version 3: what happened before α last changed.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct EarlierAlphas {
+    /// The α that the session started with.
+    first: f64,
+    /// The reconfigurations until the last change of α.
+    reconfigurations: u64,
+    /// What those cost.
+    adjustment_cost: f64,
 }
 
 /// What happened, before α puts a price on it.

@@ -102,10 +102,12 @@ struct NestedNode<'a> {
 impl TreeOptions {
     /// Fails if `nested` is asked for and the tree is too tall for it.
     pub(crate) fn view<'a>(self, tree: &'a Tree, keys: &'a KeySet) -> Result<TreeView<'a>> {
-        if self.nested {
-            NESTED_HEIGHT.check(tree.height() as usize)?;
-        }
+        self.check_height(tree)?;
         Ok(self.view_what_fits(tree, keys))
+    }
+
+    pub(crate) fn check_height(self, tree: &Tree) -> Result<()> {
+        if self.nested { NESTED_HEIGHT.check(tree.height() as usize) } else { Ok(()) }
     }
 
     /// Like [`Self::view`], but leaves out `nested` instead of failing. This is for a call that has

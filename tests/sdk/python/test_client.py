@@ -24,6 +24,7 @@ from abst_client.api.sessions import (
     list_sessions,
     post_requests,
     post_requests_from_file,
+    update_session,
 )
 from abst_client.api.simulations import draw_simulation, simulate, simulate_file
 from abst_client.api.trees import build_tree, build_tree_from_file, draw_tree
@@ -146,6 +147,16 @@ class GeneratedClient(unittest.TestCase):
         self.assertEqual(following.result().parsed.matchings.right[0].child, "home")
         added = self.call(add_keys, session.id, body=models.KeysRequest(["cart", "search"]))
         self.assertEqual((added.added_keys, added.n), (1, 3))
+
+        retired = self.call(add_keys, session.id, body=models.KeysRequest(remove=["cart"]))
+        self.assertEqual((retired.removed_keys, retired.n), (1, 2))
+
+    def test_a_session_is_renamed_and_found_by_its_name(self):
+        session, name = self.session(n=3), f"é {uuid.uuid4()}"
+        patch = models.SessionPatch(alpha=16, name=name)
+        self.assertEqual(self.call(update_session, session.id, body=patch).alpha, 16)
+        found = self.call(list_sessions, name=name, order=models.SessionOrder.NEWEST)
+        self.assertEqual([listed.id for listed in found.sessions], [session.id])
 
     def test_an_error_is_a_problem(self):
         body = models.BatchRequest([1, 9])

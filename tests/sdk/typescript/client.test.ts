@@ -91,6 +91,16 @@ test("an error is a problem", async () => {
   assert.deepEqual([error?.status, error?.code, error?.pointer], [422, "unknown_key", "/keys/1"]);
 });
 
+test("a session retires a key and gets a new α", async () => {
+  const { data: session } = await client.POST("/v1/sessions", { body: { keys: ["a", "b"] } });
+  assert.ok(session);
+  const params = { path: { id: session.id } };
+  const retired = await client.POST("/v1/sessions/{id}/keys", { params, body: { remove: ["a"] } });
+  assert.deepEqual([retired.data?.removed_keys, retired.data?.n], [1, 1]);
+  const patched = await client.PATCH("/v1/sessions/{id}", { params, body: { alpha: 16 } });
+  assert.deepEqual([patched.data?.alpha, patched.data?.totals.total_cost], [16, 2]);
+});
+
 test("the types refuse what the server refuses", async () => {
   const { error } = await client.POST("/v1/trees", {
     // @ts-expect-error: there is no such builder

@@ -30,7 +30,7 @@ fn interrupt<'a>(
     let write = |subject: &'a Subject<'a>, mut dice| {
         let mut last_acknowledged = None;
         loop {
-            let batch = subject.batch(&mut dice);
+            let batch = subject.any_call(&mut dice);
             if !subject.is_acknowledged(server, &batch) {
                 return CutOff { subject, last_acknowledged, in_doubt: batch };
             }

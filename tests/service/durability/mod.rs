@@ -19,6 +19,8 @@ mod kills;
 #[cfg(target_os = "linux")]
 mod limits;
 mod locations;
+#[cfg(target_os = "linux")]
+mod long_keys;
 mod model;
 #[cfg(target_os = "linux")]
 mod overload;

@@ -54,12 +54,13 @@ pub fn capped(megabytes: u64, flags: &[&str]) -> Server {
     server
 }
 
-/// Asserts that the server still works, and prints its peak memory for `--nocapture`.
+/// Asserts that the server still works, and returns its peak memory in bytes. It also prints that.
 #[cfg(target_os = "linux")]
 #[track_caller]
-pub fn assert_survived(server: &Server) {
+pub fn assert_survived(server: &Server) -> u64 {
     server.post("/v1/trees", &serde_json::json!({"weights": [1, 2, 3]})).ok();
     let status = std::fs::read_to_string(format!("/proc/{}/status", server.child.id())).unwrap();
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap_or_default();
     println!("{}: peak of {}", std::thread::current().name().unwrap_or_default(), peak.trim());
+    1024 * peak.trim().trim_end_matches(" kB").parse::<u64>().unwrap()
 }

@@ -65,7 +65,7 @@ fn replicas_that_take_turns_equal_the_serial_model(cluster: &Cluster) {
         let (subject, mut dice) = (Subject::new(&idle, &model, kind), Dice::new(2));
         for turn in 0.. {
             let (here, there) = (&replicas[turn % 2], &replicas[(turn + 1) % 2]);
-            let batch = subject.batch(&mut dice);
+            let batch = subject.any_call(&mut dice);
             assert!(!subject.settle(here, &batch));
             if turn % 5 == 0 {
                 assert!(subject.settle(there, &batch));
@@ -97,7 +97,7 @@ fn racing_replicas_equal_the_serial_model_while_the_database_restarts(cluster: &
     let write = |writer: usize| {
         let (subject, mut dice) = (&subjects[writer / 2], Dice::new(writer as u64));
         while !stop.load(Relaxed) {
-            let batch = subject.batch(&mut dice);
+            let batch = subject.any_call(&mut dice);
             if !subject.is_acknowledged(&replicas[writer % 2], &batch) {
                 subject.settle(&replicas[(writer + 1) % 2], &batch);
             }

@@ -1,41 +1,31 @@
-//! What changes a session: a batch of requests, in JSON or as a file, and new keys.
+//! What changes a session's tree: a batch of requests, in JSON or as a file, and a change of keys.
 
-use std::sync::Arc;
-
-use axum::extract::State;
+use axum::extract::{RawQuery, State};
 use axum::response::Response;
+use uuid::Uuid;
 
 use super::plain_batch;
-use crate::error::Result;
+use crate::error::{Cause, Error, Result};
 use crate::keys::KeyList;
-use crate::limits::{Deadline, Limit, Limits};
-use crate::policy::{Rebuild, Retention};
+use crate::limits::{Limit, Limits};
+use crate::service::http::app::{App, Service};
 use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::{Query, RetryKey, SessionId};
-use crate::service::http::reply::{mark_replayed, set_aside};
+use crate::service::http::reply::mark_replayed;
 use crate::service::http::upload::Upload;
-use crate::service::http::{App, Service};
-use crate::service::input::{Overrides, ReadReport, TraceOverrides, read_keys, read_requests};
-use crate::service::keys::KeySet;
-use crate::service::session::{Batch, FinalTree, Open, Ranked, Served};
+use crate::service::input::{Overrides, TraceOverrides};
+use crate::service::ops::batches::{ServedBatch, reply_options};
+use crate::service::session::{Action, Call, ReplyOptions, Requests, TraceFile};
 use crate::service::wire::batches::{
-    BatchOptions, BatchReply, BatchRequest, KeysReply, KeysRequest, Rebuilds, Trees, UnknownKeys,
+    BatchOptions, BatchReply, BatchRequest, KeysReply, KeysRequest, UnknownKeys,
 };
 use crate::service::wire::tree_view::TreeOptions;
-use crate::service::work;
 
-/// With `trees=each`, the rebuilds' trees have at most this many nodes together.
-const EACH_NODES: usize = 100_000;
-
-/// A node counts once more for each this many bytes of its key.
-const NODE_BYTES: usize = 64;
-
-/// The listed rebuilds take at most about this many bytes of a reply, or half the transit budget
-/// if that is less. Each takes `EVENT_BYTES` and its key.
-const REBUILDS_BYTES: usize = 256_000_000;
-const EVENT_BYTES: usize = 128;
+/// The query parameters of a batch that say nothing of how its file is read.
+const BATCH_PARAMETERS: [&str; 5] = ["trees", "rebuilds", "unknown_keys", "matchings", "nested"];
 
 impl JsonBody for BatchRequest {
+    /// An integer key, and its rank.
     const ITEM_BYTES: usize = 12;
 
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)> {
@@ -49,63 +39,41 @@ impl JsonBody for BatchRequest {
 
 impl JsonBody for KeysRequest {
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)> {
-        vec![("keys", limits.keys)]
+        vec![("keys", limits.keys), ("remove", limits.keys)]
     }
 }
 
 impl Service {
-    /// Serves the requests that `read` finds, which takes it about `work` nanoseconds.
-    async fn batch(
+    async fn serve_batch(
         &self,
-        session: Open,
-        (key, shown, options): (Option<String>, BatchOptions, TreeOptions),
-        work: u64,
-        read: impl Fn(&Arc<KeySet>, Deadline) -> Result<(Ranked, Option<ReadReport>)>,
+        id: Uuid,
+        requests: Requests<'_>,
+        idempotency_key: Option<String>,
+        batch_options: BatchOptions,
+        tree_options: TreeOptions,
     ) -> Result<Response> {
-        let adds = shown.unknown_keys == UnknownKeys::Add;
-        let work = work + if adds { work::merge(&session.keys) } else { 0 };
-        let prepare = |deadline: Deadline| read(&session.keys, deadline);
-        let (ranked, input) = self.compute.run_stoppable(work, prepare).await?;
-        drop(read);
-        let (requests, nodes) =
-            (ranked.ranks.len(), ranked.keys.len() + ranked.keys.text_bytes() / NODE_BYTES);
-        let event_bytes = EVENT_BYTES + session.longest_key.max(ranked.longest_added());
-        let keep = match shown.rebuilds {
-            Rebuilds::None => Retention::default(),
-            Rebuilds::All => Retention {
-                rebuilds: self.transit.share(REBUILDS_BYTES) / event_bytes,
-                trees: if shown.trees == Trees::Each { EACH_NODES / nodes } else { 0 },
-            },
+        let adds_unknown_keys = batch_options.unknown_keys == UnknownKeys::Add;
+        let call = Call {
+            action: Action::Serve { requests, adds_unknown_keys },
+            idempotency_key,
+            reply: reply_options(batch_options, tree_options),
         };
-        let final_tree = match shown.trees {
-            Trees::None => FinalTree::Never,
-            Trees::Changed => FinalTree::IfChanged,
-            Trees::Final | Trees::Each => FinalTree::Always,
-        };
-        let listed = keep.trees.min(requests) + usize::from(final_tree != FinalTree::Never);
-        let (transit, bytes) = (self.transit.clone(), 3 * requests + listed * nodes * NODE_BYTES);
-        // A call that cannot fit is refused before it does any work.
-        set_aside(&transit, bytes)?;
-        let set_aside = Box::new(move |rebuilds| {
-            set_aside(&transit, bytes + rebuilds * (event_bytes + size_of::<Rebuild>()))
-        });
-        let batch =
-            Batch { keys: ranked, serves: true, keep, final_tree, idempotency_key: key, set_aside };
-        let served = self.sessions.serve(session, batch).await?;
-
-        let Served { result, keys, tree, replayed, .. } = &served;
+        let served = self.sessions.apply(id, &call).await?;
         self.metrics.count(&served);
-        let work = work::scan(result.depths.len() + event_bytes * result.rebuilds.len() / 4)
-            + work::list(keys) * (result.trees.len() as u64 + u64::from(tree.is_some()));
-        let write = || self.json(&BatchReply::new(&served, shown, options, input.as_ref()));
-        Ok(mark_replayed(self.compute.finish(work, write).await, *replayed))
+        let reply = ServedBatch {
+            outcome: served.outcome,
+            final_tree: served.final_tree,
+            batch_options,
+            tree_options,
+        };
+        Ok(mark_replayed(self.json_in_room(reply, served.room).await, served.is_repeat))
     }
 }
 
 /// Post requests
 ///
 /// The batch is applied whole or not at all, and batches to one session are applied one after
-/// another. Results never depend on how requests are cut into batches.
+/// another. How requests are split into batches changes no result, unless the batches add keys.
 #[utoipa::path(post, path = "/v1/sessions/{id}/requests", tag = "sessions", operation_id = "post_requests",
     params(SessionId, BatchOptions, TreeOptions, RetryKey), request_body = BatchRequest,
     responses((status = 200, description = "The batch is applied and stored.", body = BatchReply, headers(
@@ -113,22 +81,17 @@ impl Service {
 pub(super) async fn post_requests(
     State(app): State<App>,
     SessionId { id }: SessionId,
-    Query(shown, options, ..): Query<BatchOptions, TreeOptions>,
+    Query(batch_options, tree_options, ..): Query<BatchOptions, TreeOptions>,
     RetryKey { key }: RetryKey,
-    Json(BatchRequest { keys: list }, _memory): Json<BatchRequest>,
+    Json(BatchRequest { keys }, _memory): Json<BatchRequest>,
 ) -> Result<Response> {
-    app.limits.requests.check(list.len()).map_err(|error| error.at("/keys"))?;
-    let work = work::look_up(&list);
-    let (adds, limits) = (shown.unknown_keys == UnknownKeys::Add, app.limits);
-    let read = move |keys: &Arc<KeySet>, _: Deadline| {
-        Ok((Ranked::new(keys, &list, adds, limits).map_err(|error| error.at("/keys"))?, None))
-    };
-    app.batch(app.sessions.open(id).await?, (key, shown, options), work, read).await
+    app.limits.requests.check(keys.len()).map_err(|error| error.at("/keys"))?;
+    app.serve_batch(id, Requests::Listed(&keys), key, batch_options, tree_options).await
 }
 
 /// Post requests from a file
 ///
-/// The file has a key a line, or is a table with a `key_column`. It is one batch.
+/// The file has one key on each line, or is a table with a `key_column`. It is one batch.
 #[utoipa::path(post, path = "/v1/sessions/{id}/requests/file", tag = "sessions",
     operation_id = "post_requests_from_file", params(SessionId, BatchOptions, TreeOptions, TraceOverrides, RetryKey),
     request_body(content = inline(Upload), content_type = "application/octet-stream"),
@@ -137,48 +100,56 @@ pub(super) async fn post_requests(
 pub(super) async fn post_requests_from_file(
     State(app): State<App>,
     SessionId { id }: SessionId,
-    Query(shown, options, overrides): Query<BatchOptions, TreeOptions, Overrides>,
+    Query(batch_options, tree_options, overrides): Query<BatchOptions, TreeOptions, Overrides>,
+    RawQuery(query): RawQuery,
     RetryKey { key }: RetryKey,
-    file: Upload,
+    upload: Upload,
 ) -> Result<Response> {
-    let read = |keys: &Arc<KeySet>, deadline: Deadline| {
-        let bounds = app.file_bounds(deadline);
-        if shown.unknown_keys == UnknownKeys::Add {
-            let (list, input) = read_keys(file.bytes(), keys, &overrides, bounds)?;
-            return Ok((Ranked::new(keys, &list, true, app.limits)?, Some(input)));
-        }
-        let (requests, input) = read_requests(file.bytes(), keys, &overrides, bounds)?;
-        Ok((Ranked::known(keys, requests), Some(input)))
+    let mut override_pairs: Vec<(String, String)> =
+        serde_urlencoded::from_str(&query.unwrap_or_default()).unwrap_or_default();
+    override_pairs.retain(|(name, _)| !BATCH_PARAMETERS.contains(&name.as_str()));
+    let file = TraceFile {
+        bytes: upload.bytes(),
+        overrides: &overrides,
+        override_pairs,
+        likely_size: upload.likely_size(),
+        max_size: app.max_body,
     };
-    app.batch(
-        app.sessions.open(id).await?,
-        (key, shown, options),
-        work::read_file(file.likely_size()),
-        read,
-    )
-    .await
+    app.serve_batch(id, Requests::File(file), key, batch_options, tree_options).await
 }
 
-/// Add keys
+/// Add and remove keys
 ///
-/// A call that adds at least one key is one reconfiguration. Keys that the session has are passed
-/// over, so a retry is harmless.
+/// A call that adds or removes at least one key is one reconfiguration. A removed key's counts are
+/// forgotten, and `totals` keeps what it cost.
 #[utoipa::path(post, path = "/v1/sessions/{id}/keys", tag = "sessions", operation_id = "add_keys",
-    params(SessionId), request_body = KeysRequest,
-    responses((status = 200, description = "The keys are added and stored.", body = KeysReply)))]
+    params(SessionId, RetryKey), request_body = KeysRequest,
+    responses((status = 200, description = "The change is applied and stored.", body = KeysReply, headers(
+        ("Idempotent-Replayed" = String, description = "`true` on the reply to a repeat.")))))]
 pub(super) async fn add_keys(
     State(app): State<App>,
     SessionId { id }: SessionId,
     _: Query,
-    Json(KeysRequest { keys: list }, _memory): Json<KeysRequest>,
+    RetryKey { key }: RetryKey,
+    Json(request, _memory): Json<KeysRequest>,
 ) -> Result<Response> {
-    let session = app.sessions.open(id).await?;
-    let work = work::sort(Some(&list), list.len()) + work::merge(&session.keys);
-    let rank =
-        || Ranked::new(&session.keys, &list, true, app.limits).map_err(|error| error.at("/keys"));
-    let batch = Batch::adding(app.compute.run(work, rank).await?);
-    let served = app.sessions.serve(session, batch).await?;
+    if request.keys.is_none() && request.remove.is_none() {
+        let detail = "there is nothing to change; give `keys` to add, `remove`, or both";
+        return Err(Error::new(Cause::MissingField, detail).at("/keys"));
+    }
+    let none = KeyList::Integers(Vec::new());
+    let action = Action::EditKeys {
+        add: request.keys.as_ref().unwrap_or(&none),
+        remove: request.remove.as_ref().unwrap_or(&none),
+    };
+    let call = Call { action, idempotency_key: key, reply: ReplyOptions::default() };
+    let served = app.sessions.apply(id, &call).await?;
     app.metrics.count(&served);
-    let (added_keys, n) = (served.result.added_keys, served.keys.len());
-    Ok(app.json(&KeysReply { added_keys, n, totals: served.totals }))
+    let reply = KeysReply {
+        added_keys: served.outcome.added_keys,
+        removed_keys: served.outcome.removed_keys,
+        n: served.outcome.n,
+        totals: served.outcome.totals,
+    };
+    Ok(mark_replayed(app.json(&reply), served.is_repeat))
 }

@@ -46,7 +46,7 @@ pub(super) fn all() -> OpenApiRouter<App> {
         // This applies only to the routes above it.
         .route_layer(from_fn(stop_if_abandoned))
         .routes(routes!(sessions::create_session, sessions::list_sessions))
-        .routes(routes!(sessions::get_session, sessions::delete_session))
+        .routes(routes!(sessions::get_session, sessions::update_session, sessions::delete_session))
         .routes(routes!(batches::post_requests))
         .routes(routes!(batches::post_requests_from_file))
         .routes(routes!(batches::add_keys))

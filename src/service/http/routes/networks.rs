@@ -9,7 +9,7 @@ use crate::service::draw::Format;
 use crate::service::http::app::{App, Service};
 use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::Query;
-use crate::service::http::reply::{Drawing, mark_warnings, set_aside};
+use crate::service::http::reply::{Drawing, mark_warnings};
 use crate::service::http::upload::Upload;
 use crate::service::input::{Overrides, PairOverrides, Pairs, read_pairs};
 use crate::service::ops::networks::{NetworkPlan, rank_pairs};
@@ -60,7 +60,7 @@ impl Service {
         // For each switch, the reply names every node twice: as `from` and as `to`.
         let reply_bytes = 2 * plan.switches() * pairs.nodes.footprint();
         self.matchings_limit().check(reply_bytes)?;
-        let _memory = set_aside(&self.transit, reply_bytes)?;
+        let _memory = self.transit.set_aside(reply_bytes)?;
         let design = |deadline: Deadline| {
             let designed = plan.design(&pairs, self.limits.until(deadline))?;
             let Some(format) = format else { return Ok(self.json(&designed.reply())) };

@@ -1,52 +1,115 @@
 //! What can be read from a session without changing it.
 
+use std::time::Duration;
+
 use axum::extract::State;
 use axum::http::StatusCode;
-use axum::http::header::{CACHE_CONTROL, ETAG};
 use axum::response::{IntoResponse, Response};
+use tokio::time::{Instant, sleep};
+use uuid::Uuid;
 
-use crate::error::Result;
+use crate::error::{Cause, Error, Result};
 use crate::keys::Rank;
-use crate::service::http::App;
-use crate::service::http::params::{KnownTags, Query, SessionId};
-use crate::service::http::reply::Drawing;
+use crate::limits::Deadline;
+use crate::service::budget::{ReplyRoom, ReplySize};
+use crate::service::compute::patiently;
+use crate::service::http::app::{App, Service};
+use crate::service::http::conditional::Conditions;
+use crate::service::http::params::{Query, SessionId};
+use crate::service::http::reply::{Drawing, json_response};
+use crate::service::ops::batches::tree_parts;
+use crate::service::ops::session_views::{KeyStatistics, ReportInput, Search, SessionTree};
+use crate::service::session::{TaggedTree, Watched};
 use crate::service::wire::report::Report;
-use crate::service::wire::rows::Rows;
-use crate::service::wire::session_views::{Distributions, KeyShare, Route, Target, Wait};
+use crate::service::wire::session_views::{Distributions, Route, Target, Wait};
 use crate::service::wire::tree_view::{TreeOptions, TreeView};
 use crate::service::wire::trees::DrawOptions;
 use crate::service::{draw, work};
 use crate::weights::{Demand, Weights};
+
+const MAX_WAIT: Duration = Duration::from_mins(5);
+
+/// How often a woken watcher asks again for the memory of its reply.
+const MEMORY_POLL_INTERVAL: Duration = Duration::from_millis(25);
 
 /// Get a session's tree
 ///
 /// The tree as it stands after the last batch. To follow it, send its `ETag` back in `If-None-Match`,
 /// with a `wait`.
 #[utoipa::path(get, path = "/v1/sessions/{id}/tree", tag = "sessions", operation_id = "get_tree",
-    params(SessionId, TreeOptions, Wait, KnownTags), responses(
+    params(SessionId, TreeOptions, Wait, Conditions), responses(
         (status = 200, description = "The tree.", body = TreeView, headers(
             ("ETag" = String, description = "It changes when the tree does, and is the same on every replica."))),
         (status = 304, description = "The tree is still the one in `If-None-Match`.")))]
 pub(super) async fn get_tree(
     State(app): State<App>,
     SessionId { id }: SessionId,
-    Query(options, wait, ..): Query<TreeOptions, Wait>,
-    known: KnownTags,
+    Query(options, Wait { wait }, ..): Query<TreeOptions, Wait>,
+    conditions: Conditions,
 ) -> Result<Response> {
-    let is_known = |tag| known.contain(&format!("{tag:032x}"));
-    let (tag, session) = app.sessions.await_change(id, is_known, wait.duration()?).await?;
-    // Without `no-cache`, a cache might guess how long a tree lasts.
-    let headers = [(ETAG, format!("\"{tag:032x}\"")), (CACHE_CONTROL, "no-cache".into())];
-    let Some(session) = session else {
-        return Ok((StatusCode::NOT_MODIFIED, headers).into_response());
-    };
-    let work = work::list(&session.keys);
-    let write = || {
-        let (tree, keys) = (session.live.tree(), session.keys.clone());
-        drop(session);
-        Ok((headers, app.json(&options.view(&tree, &keys)?)).into_response())
-    };
-    app.compute.run(work, write).await
+    let wait = validate_wait(wait)?;
+    let reply = app.tree_reply(id, options, &conditions, wait);
+    // One change wakes all its watchers at once. They queue, rather than fill the queue and get 503.
+    if wait.is_zero() { reply.await } else { patiently(reply).await }
+}
+
+fn validate_wait(seconds: f64) -> Result<Duration> {
+    match Duration::try_from_secs_f64(seconds) {
+        Ok(wait) if wait <= MAX_WAIT => Ok(wait),
+        _ => {
+            let max = MAX_WAIT.as_secs();
+            let detail = format!("`wait` is {seconds:?}; use 0 to {max} seconds, and call again");
+            Err(Error::new(Cause::InvalidQuery, detail))
+        }
+    }
+}
+
+impl Service {
+    async fn tree_reply(
+        &self,
+        id: Uuid,
+        options: TreeOptions,
+        conditions: &Conditions,
+        wait: Duration,
+    ) -> Result<Response> {
+        let is_known = |tag| conditions.knows(tag) && conditions.check_match(tag).is_ok();
+        let TaggedTree { tag, tree } = match self.sessions.watch(id, is_known, wait).await? {
+            Watched::Changed(tree) => tree,
+            Watched::Unchanged(tag) => {
+                return Ok((StatusCode::NOT_MODIFIED, conditions.headers(tag)).into_response());
+            }
+        };
+        conditions.check_match(tag)?;
+        options.check_height(&tree.tree)?;
+
+        let parts = tree_parts(options);
+        let size = parts.size(tree.keys.size());
+        let patience = if wait.is_zero() { Duration::ZERO } else { self.compute.timeout() };
+        let view = SessionTree { current: tree.clone(), options };
+        let body = if self.transit.must_stream(size) {
+            let room = self.wait_for_room(size, patience).await?;
+            self.json_in_room(view, room).await
+        } else {
+            // The first caller writes the JSON, and all who show this tree share the bytes.
+            let write = async || {
+                let room = self.wait_for_room(size, patience).await?;
+                Ok::<_, Error>(self.json_bytes_in_room(view, room).await)
+            };
+            json_response(tree.json(parts).get_or_try_init(write).await?.clone())
+        };
+        Ok((conditions.headers(tag), body).into_response())
+    }
+
+    async fn wait_for_room(&self, size: ReplySize, patience: Duration) -> Result<ReplyRoom> {
+        let end = Instant::now() + patience;
+        loop {
+            let room = self.transit.room_for_reply(size);
+            if room.is_ok() || Instant::now() >= end {
+                return room;
+            }
+            sleep(MEMORY_POLL_INTERVAL).await;
+        }
+    }
 }
 
 /// Draw a session's tree
@@ -66,14 +129,15 @@ pub(super) async fn draw_session(
     Query(DrawOptions { format, max_depth }, ..): Query<DrawOptions>,
 ) -> Result<Response> {
     let session = app.sessions.open(id).await?;
-    let (keys, live) = (&session.keys, &session.live);
     let draw = || {
-        let weights = Weights::from_counts((0..keys.len() as Rank).map(|rank| live.count(rank)))
-            .ok()
-            .map(Demand::Keys);
-        Ok(app.drawing(format, draw::tree(&live.tree(), keys, weights.as_ref(), format, max_depth)))
+        let counts = (0..session.keys.len() as Rank).map(|rank| session.live.count(rank));
+        // Before the first request there are no weights to show.
+        let weights = Weights::from_counts(counts).ok().map(Demand::Keys);
+        let tree = session.live.tree();
+        Ok(app
+            .drawing(format, draw::tree(&tree, &session.keys, weights.as_ref(), format, max_depth)))
     };
-    app.compute.run(work::draw(keys), draw).await
+    app.compute.run(work::draw(&session.keys), draw).await
 }
 
 /// Route to a key
@@ -87,8 +151,11 @@ pub(super) async fn get_route(
     Query(target, ..): Query<Target>,
 ) -> Result<Response> {
     let session = app.sessions.open(id).await?;
-    let write = || Ok(app.json(&target.route(&session.keys, &session.live)?));
-    app.compute.run(work::scan(session.keys.len()), write).await
+    let search = || Search::new(&target, &session.keys, &session.live);
+    let search = app.compute.run(work::scan(session.keys.len()), search).await?;
+    drop(session);
+    let room = app.transit.room_for_reply(search.size())?;
+    Ok(app.json_in_room(search, room).await)
 }
 
 /// Get a session's distributions
@@ -102,13 +169,11 @@ pub(super) async fn get_distributions(
     _: Query,
 ) -> Result<Response> {
     let session = app.sessions.open(id).await?;
-    let (keys, live) = (&session.keys, &session.live);
-    let share = |at| {
-        let (rank, (p, q)) = (at as Rank, live.probabilities(at as Rank).unzip());
-        Some(KeyShare { key: keys.key(rank), count: live.count(rank), p, q })
-    };
-    let write = || Ok(app.json(&Distributions { keys: Rows::new(keys.len(), share) }));
-    app.compute.run(work::list(keys), write).await
+    let room = app.transit.room_for_reply(KeyStatistics::size(session.keys.size()))?;
+    let copy = || Ok(KeyStatistics::new(&session.keys, &session.live));
+    let statistics = app.compute.run(4 * work::scan(session.keys.len()), copy).await?;
+    drop(session);
+    Ok(app.json_in_room(statistics, room).await)
 }
 
 /// Report on a session
@@ -122,11 +187,13 @@ pub(super) async fn get_report(
     _: Query,
 ) -> Result<Response> {
     let session = app.sessions.open(id).await?;
-    let (n, requests) = (session.keys.len(), session.live.totals().requests);
-    let report = app.compute.run(work::scan(n), || Ok(Report::prepare(&session.live))).await?;
+    let n = session.keys.len();
+    let work = work::best_static(n, session.live.totals().requests, app.limits);
+    // The counts wait with the call for a compute slot.
+    let _memory = app.transit.count_if_large(n * size_of::<u64>());
+    let input = app.compute.run(work::scan(n), || Ok(ReportInput::new(&session.live))).await?;
     drop(session);
-    let work = work::best_static(n, requests, app.limits);
-    Ok(app.json(
-        &app.compute.run_stoppable(work, |deadline| report(app.limits.until(deadline))).await?,
-    ))
+    let compute = |deadline: Deadline| input.report(app.limits.until(deadline));
+    let report = app.compute.run_stoppable(work, compute).await?;
+    Ok(app.json(&report))
 }

@@ -5,20 +5,23 @@ use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
-use uuid::Uuid;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::keys::KeyList;
 use crate::limits::{Limit, Limits};
 use crate::policy::{LONGEST_BLOCK, Snapshot};
 use crate::service::budget::Lease;
+use crate::service::http::app::{App, Service};
 use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::{Query, RetryKey, SessionId};
 use crate::service::http::reply::mark_replayed;
-use crate::service::http::{App, Service};
-use crate::service::session::{Blueprint, Idempotency};
-use crate::service::wire::sessions::{Page, SessionList, SessionReply, SessionRequest};
+use crate::service::ops;
+use crate::service::session::{Blueprint, Call, Created, Idempotency, ReplyOptions};
+use crate::service::wire::sessions::{
+    Page, SessionList, SessionPatch, SessionReply, SessionRequest,
+};
 use crate::service::wire::snapshot::SnapshotSchema;
-use crate::service::work;
+use crate::service::work::{self, Work};
 
 impl JsonBody for SessionRequest {
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)> {
@@ -26,16 +29,23 @@ impl JsonBody for SessionRequest {
     }
 }
 
-impl JsonBody for Snapshot {
+impl JsonBody for SessionPatch {
+    fn limits(_: Limits) -> Vec<(&'static str, Limit)> {
+        Vec::new()
+    }
+}
+
+impl JsonBody for Snapshot<KeyList> {
     fn limits(limits: Limits) -> Vec<(&'static str, Limit)> {
         // `cost_aware` remembers a block of requests, whatever the limit on a batch.
         let recent = Limit::window(limits.requests.max.max(LONGEST_BLOCK as usize));
-        let per_key = ["keys", "state/initial_counts", "state/request_counts", "state/p_weights"];
-        per_key
-            .map(|path| (path, limits.keys))
-            .into_iter()
-            .chain([("state/recent", recent)])
-            .collect()
+        vec![
+            ("keys", limits.keys),
+            ("state/initial_counts", limits.keys),
+            ("state/request_counts", limits.keys),
+            ("state/p_weights", limits.keys),
+            ("state/recent", recent),
+        ]
     }
 
     fn explain(json: &[u8]) -> Result<()> {
@@ -44,23 +54,23 @@ impl JsonBody for Snapshot {
 }
 
 impl Service {
-    async fn create<T: Serialize>(
+    /// Creates the session that `validate` makes of `request`, which takes it about `work`.
+    async fn create_session<T: Serialize>(
         &self,
-        (request, key): (T, Option<String>),
-        work: u64,
+        request: T,
+        idempotency_key: Option<String>,
+        work: Work,
         validate: fn(T, Limits) -> Result<Blueprint>,
     ) -> Result<Response> {
         let prepare = || {
-            Ok((key.map(|key| Idempotency::new(key, &request)), validate(request, self.limits)?))
+            let idempotency = idempotency_key.map(|key| Idempotency::new(key, &request));
+            Ok((validate(request, self.limits)?, idempotency))
         };
-        let (idempotency, blueprint) = self.compute.run(work, prepare).await?;
-        let (summary, replayed) = self.sessions.create(blueprint, idempotency).await?;
+        let (blueprint, idempotency) = self.compute.run(work, prepare).await?;
+        let Created { summary, is_repeat } = self.sessions.create(blueprint, idempotency).await?;
         let location = [(LOCATION, format!("/v1/sessions/{}", summary.id))];
-        Ok(mark_replayed(
-            (StatusCode::CREATED, location, self.json(&SessionReply::from(summary)))
-                .into_response(),
-            replayed,
-        ))
+        let body = self.json(&SessionReply::from(summary));
+        Ok(mark_replayed((StatusCode::CREATED, location, body).into_response(), is_repeat))
     }
 }
 
@@ -78,9 +88,9 @@ pub(super) async fn create_session(
     RetryKey { key }: RetryKey,
     Json(request, _memory): Json<SessionRequest>,
 ) -> Result<Response> {
-    let work =
-        work::sort(request.keys.as_ref(), request.initial_counts.as_ref().map_or(0, Vec::len));
-    app.create((request, key), work, SessionRequest::blueprint).await
+    let counts = request.initial_counts.as_ref().map_or(0, Vec::len);
+    let work = work::sort(request.keys.as_ref(), counts);
+    app.create_session(request, key, work, ops::sessions::blueprint).await
 }
 
 /// Import a session
@@ -95,10 +105,10 @@ pub(super) async fn import_session(
     State(app): State<App>,
     _: Query,
     RetryKey { key }: RetryKey,
-    Json(snapshot, memory): Json<Snapshot>,
+    Json(snapshot, memory): Json<Snapshot<KeyList>>,
 ) -> Result<Response> {
     let work = work::parse_json(memory.as_ref().map_or(0, Lease::bytes));
-    app.create((snapshot, key), work, Blueprint::imported).await
+    app.create_session(snapshot, key, work, Blueprint::imported).await
 }
 
 /// Export a session
@@ -112,26 +122,23 @@ pub(super) async fn export_session(
     _: Query,
 ) -> Result<Response> {
     let session = app.sessions.open(id).await?;
-    app.compute
-        .run(work::snapshot(&session.keys, &session.live), || Ok(app.json(&session.snapshot())))
-        .await
+    let room = app.transit.room_for_reply(session.export_size())?;
+    let work = work::snapshot(&session.keys, &session.live);
+    let export = app.compute.run(work, || Ok(session.export())).await?;
+    drop(session);
+    Ok(app.json_in_room(export, room).await)
 }
 
 /// List sessions
 ///
-/// In pages, oldest first.
+/// In pages: all sessions or those of one name, the oldest or the newest first.
 #[utoipa::path(get, path = "/v1/sessions", tag = "sessions", operation_id = "list_sessions",
     params(Page), responses((status = 200, description = "A page of sessions.", body = SessionList)))]
 pub(super) async fn list_sessions(
     State(app): State<App>,
     Query(page, ..): Query<Page>,
 ) -> Result<Response> {
-    let limit = page.limit()?;
-    let from = Uuid::from_u128(page.after.map_or(0, |id| id.as_u128().saturating_add(1)));
-    let sessions = app.sessions.list(from, limit + 1).await?;
-    let next = (sessions.len() > limit).then(|| sessions[limit - 1].id);
-    let sessions = sessions.into_iter().take(limit).map(SessionReply::from).collect();
-    Ok(app.json(&SessionList { sessions, next }))
+    Ok(app.json(&ops::sessions::list(&app.sessions, page).await?))
 }
 
 /// Get a session
@@ -144,7 +151,29 @@ pub(super) async fn get_session(
     SessionId { id }: SessionId,
     _: Query,
 ) -> Result<Response> {
-    Ok(app.json(&SessionReply::from(app.sessions.summary(id).await?)))
+    let summary = app.sessions.summary(id).await?;
+    Ok(app.json(&SessionReply::from(summary)))
+}
+
+/// Change a session's α or name
+///
+/// Neither the tree nor `totals` changes. Each reconfiguration costs the α in force at its time.
+#[utoipa::path(patch, path = "/v1/sessions/{id}", tag = "sessions", operation_id = "update_session",
+    params(SessionId, RetryKey), request_body = SessionPatch,
+    responses((status = 200, description = "The session, as it is stored.", body = SessionReply, headers(
+        ("Idempotent-Replayed" = String, description = "`true` on the reply to a repeat.")))))]
+pub(super) async fn update_session(
+    State(app): State<App>,
+    SessionId { id }: SessionId,
+    _: Query,
+    RetryKey { key }: RetryKey,
+    Json(patch, _memory): Json<SessionPatch>,
+) -> Result<Response> {
+    let action = ops::sessions::configuration(patch)?;
+    let call = Call { action, idempotency_key: key, reply: ReplyOptions::default() };
+    let served = app.sessions.apply(id, &call).await?;
+    let summary = served.outcome.summary.ok_or_else(Error::internal)?;
+    Ok(mark_replayed(app.json(&SessionReply::from(summary)), served.is_repeat))
 }
 
 /// Delete a session
@@ -157,5 +186,6 @@ pub(super) async fn delete_session(
     SessionId { id }: SessionId,
     _: Query,
 ) -> Result<StatusCode> {
-    app.sessions.delete(id).await.map(|()| StatusCode::NO_CONTENT)
+    app.sessions.delete(id).await?;
+    Ok(StatusCode::NO_CONTENT)
 }

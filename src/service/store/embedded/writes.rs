@@ -83,13 +83,16 @@ impl<'t> Tables<'t> {
             return Ok(false);
         }
 
-        let written_millis = now_millis();
-        if let Some(receipt) = &write.receipt {
-            let scope = receipt.scope.as_u128();
-            let key = receipt.key.as_str();
-            if self.receipts.get((scope, key))?.is_some() {
+        for receipt in &write.receipts {
+            if self.receipts.get((receipt.scope.as_u128(), receipt.key.as_str()))?.is_some() {
                 return Ok(false);
             }
+        }
+
+        let written_millis = now_millis();
+        for receipt in &write.receipts {
+            let scope = receipt.scope.as_u128();
+            let key = receipt.key.as_str();
             self.receipts.insert((scope, key), receipt.value.as_slice())?;
             self.receipt_times.insert((written_millis, scope, key), ())?;
         }

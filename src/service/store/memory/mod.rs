@@ -91,7 +91,7 @@ impl Store for Memory {
     }
 
     async fn commit(&self, write: Write) -> Result<bool> {
-        let Write { id, version, previous_digest, digest, name, summary, receipt, .. } = write;
+        let Write { id, version, previous_digest, digest, name, summary, receipts, .. } = write;
         let mut tables = self.tables();
         let written_millis = now_millis();
         let old_name = match tables.heads.get(&id) {
@@ -101,7 +101,9 @@ impl Store for Memory {
             None if version == 1 => None,
             _ => return Ok(false),
         };
-        if let Some(receipt) = receipt {
+        // Nothing is inserted until all receipts are known to be new, and to fit the budget.
+        let mut new_receipts = Vec::new();
+        for receipt in receipts {
             let bytes = RECEIPT_OVERHEAD + receipt.key.len() + receipt.value.capacity();
             let key = (receipt.scope, receipt.key);
             if tables.receipts.contains_key(&key) {
@@ -109,8 +111,9 @@ impl Store for Memory {
             }
             let lease = self.budget.lease(bytes)?;
             let stored = StoredReceipt { value: receipt.value, written_millis, _lease: lease };
-            tables.receipts.insert(key, stored);
+            new_receipts.push((key, stored));
         }
+        tables.receipts.extend(new_receipts);
         let name = tables.rename(id, old_name, name.as_deref());
         tables.heads.insert(id, Head { version, digest, name, summary, written_millis });
         Ok(true)

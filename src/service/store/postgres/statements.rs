@@ -46,7 +46,7 @@ macro_rules! commit_sql {
             recorded AS (INSERT INTO abst_records SELECT id, $2, $4 FROM head),
             receipted AS (
                 INSERT INTO abst_receipts (scope, key, value)
-                SELECT $6, $7, $8 FROM head WHERE $7 IS NOT NULL)
+                SELECT receipt.* FROM head, unnest($6, $7, $8) AS receipt)
             SELECT id FROM head"
         )
     };
@@ -69,17 +69,18 @@ const UPDATE: &str = commit_sql!(
 
 /// Gives one row on success. A conflict gives no row, or a unique violation.
 pub(super) fn commit(write: Write) -> Statement {
-    let scope = write.receipt.as_ref().map(|receipt| receipt.scope);
-    let (key, value) = write.receipt.map(|receipt| (receipt.key, receipt.value)).unzip();
+    let scopes: Vec<Uuid> = write.receipts.iter().map(|receipt| receipt.scope).collect();
+    let (keys, values): (Vec<String>, Vec<Vec<u8>>) =
+        write.receipts.into_iter().map(|receipt| (receipt.key, receipt.value)).unzip();
     Statement::new(if write.version == 1 { CREATE } else { UPDATE })
         .bind(write.id, Type::UUID) // $1
         .bind(write.version as i64, Type::INT8) // $2
         .bind(escape_non_ascii(write.summary), Type::TEXT) // $3
         .bind(write.record, Type::BYTEA) // $4
         .bind(write.is_checkpoint, Type::BOOL) // $5
-        .bind(scope, Type::UUID) // $6
-        .bind(key, Type::TEXT) // $7
-        .bind(value, Type::BYTEA) // $8
+        .bind(scopes, Type::UUID_ARRAY) // $6
+        .bind(keys, Type::TEXT_ARRAY) // $7
+        .bind(values, Type::BYTEA_ARRAY) // $8
         .bind(write.digest as i64, Type::INT8) // $9
         .bind(write.previous_digest as i64, Type::INT8) // $10
         .bind(write.name.map(String::into_bytes), Type::BYTEA) // $11

@@ -36,7 +36,7 @@ pub fn batch(id: Uuid, version: u64) -> Write {
         summary: summary(id, version),
         record: record(version),
         is_checkpoint: false,
-        receipt: None,
+        receipts: Vec::new(),
     }
 }
 
@@ -47,7 +47,7 @@ pub fn checkpoint(id: Uuid, version: u64) -> Write {
 /// A batch with a receipt, whose value is the record.
 pub fn keyed_batch(id: Uuid, version: u64, key: &str) -> Write {
     let receipt = Receipt { scope: id, key: key.into(), value: record(version) };
-    Write { receipt: Some(receipt), ..batch(id, version) }
+    Write { receipts: vec![receipt], ..batch(id, version) }
 }
 
 /// All sessions of this name, oldest first.
