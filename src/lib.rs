@@ -10,7 +10,7 @@
 //! | adapt to requests when each change costs α | [`LiveTree`] |
 //! | compare policies on a trace | [`simulate`] |
 //! | find the best sequence of trees for a known trace | [`schedule()`] |
-//! | set k switches for traffic between pairs | [`design_network`] |
+//! | set k switches for traffic between pairs | [`design_network`], [`improve_network`] |
 //!
 //! All but [`SearchTree`] work on ranks, the positions `0..n` of the keys in sorted order.
 //!
@@ -36,7 +36,10 @@ mod weights;
 
 pub use code::CodeBuilder;
 pub use error::{Error, ErrorKind, Result};
-pub use network::{Network, NetworkSettings, design_network, play_network};
+pub use network::{
+    Network, NetworkLoads, NetworkSettings, ScaledPairs, design_network, improve_network,
+    play_network,
+};
 pub use policy::{LiveTree, PolicyKind, Rebuild, Settings, Totals};
 pub use schedule::{Schedule, Segment, schedule};
 #[cfg(feature = "server")]

@@ -9,6 +9,10 @@ pub(super) const UNREACHED: u16 = u16::MAX;
 ///
 /// A link leaves its *tail* and enters its *head*. Links are numbered by their tails: node i is the
 /// tail of the links `k·i..k·(i + 1)`.
+///
+/// The links are *on switches* if each node's j-th link belongs to switch j. That always holds for
+/// a duplex network and for a search from a start. Otherwise it holds only once `matchings` has
+/// sorted the links.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Links {
     pub(super) k: usize,
@@ -16,16 +20,20 @@ pub(crate) struct Links {
     pub(super) heads: Vec<Rank>,
 }
 
+/// The result of a breadth-first search.
+pub(super) struct Distances {
+    /// The hops to each node.
+    pub hops: Vec<u16>,
+    /// The nodes that were reached.
+    pub nearest_first: Vec<Rank>,
+}
+
 impl Links {
-    /// The generalised de Bruijn graph, in which node i links to (k·i + j) mod n for each j below
-    /// k. With one switch that would give only loops, so it is a ring instead.
-    pub(super) fn de_bruijn(n: usize, k: usize) -> Self {
-        let offset = usize::from(k == 1);
-        let heads = (0..n * k).map(|link| ((link + offset) % n) as Rank).collect();
-        Self { k, heads }
+    /// The network that has only loops.
+    pub(super) fn loops(n: usize, k: usize) -> Self {
+        Self { k, heads: (0..n * k).map(|link| (link / k) as Rank).collect() }
     }
 
-    #[cfg(feature = "server")]
     pub fn of_matchings(matchings: &[Vec<Rank>]) -> Self {
         let n = matchings[0].len();
         let mut heads = Vec::with_capacity(n * matchings.len());
@@ -33,6 +41,12 @@ impl Links {
             heads.extend(matchings.iter().map(|matching| matching[node]));
         }
         Self { k: matchings.len(), heads }
+    }
+
+    /// For each switch, the node that each node links to. The links must be on switches.
+    pub(super) fn matchings(&self) -> Vec<Vec<Rank>> {
+        let of_switch = |switch| self.heads.iter().copied().skip(switch).step_by(self.k).collect();
+        (0..self.k).map(of_switch).collect()
     }
 
     /// The number of nodes.
@@ -45,13 +59,51 @@ impl Links {
         link / self.k
     }
 
+    pub(super) fn switch(&self, link: usize) -> usize {
+        link % self.k
+    }
+
+    /// The link that leaves `tail` on `switch`.
+    pub(super) fn link(&self, tail: Rank, switch: usize) -> usize {
+        tail as usize * self.k + switch
+    }
+
+    /// The link that enters `head` on `switch`. The links must be on switches.
+    pub(super) fn link_into(&self, head: Rank, switch: usize) -> usize {
+        let mut on_switch = (switch..self.heads.len()).step_by(self.k);
+        on_switch.find(|&link| self.heads[link] == head).expect("a switch is a permutation")
+    }
+
+    /// All links by their heads: those that enter node i are at `k·i..k·(i + 1)`.
+    pub(super) fn incoming(&self) -> Vec<usize> {
+        let mut incoming = vec![0; self.heads.len()];
+        let mut filled = vec![0; self.n()];
+        for (link, &head) in self.heads.iter().enumerate() {
+            let head = head as usize;
+            incoming[head * self.k + filled[head]] = link;
+            filled[head] += 1;
+        }
+        incoming
+    }
+
+    /// The same graph with every link turned around.
+    pub(super) fn reversed(&self) -> Self {
+        let heads = self.incoming().into_iter().map(|link| self.tail(link) as Rank).collect();
+        Self { k: self.k, heads }
+    }
+
     /// The heads of the links that leave `node`.
     pub(super) fn successors(&self, node: Rank) -> &[Rank] {
         &self.heads[node as usize * self.k..][..self.k]
     }
 
-    /// The hops from `source` to each node, by breadth-first search.
+    /// The hops from `source` to each node.
     pub fn hops_from(&self, source: Rank) -> Vec<u16> {
+        self.search_from(source).hops
+    }
+
+    /// Breadth-first search.
+    pub(super) fn search_from(&self, source: Rank) -> Distances {
         let n = self.n();
         let mut hops = vec![UNREACHED; n];
         hops[source as usize] = 0;
@@ -68,7 +120,7 @@ impl Links {
                 }
             }
         }
-        hops
+        Distances { hops, nearest_first: queue }
     }
 
     /// Whether every node reaches every other. One search is enough: as many links enter any set of

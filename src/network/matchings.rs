@@ -1,4 +1,4 @@
-//! Assigns the links of a network to k switches, so that each switch is a permutation.
+//! Assigns the links of a directed network to k switches, so that each switch is a permutation.
 //!
 //! This is edge colouring of a bipartite graph, with tails on one side, heads on the other, and a
 //! colour for each switch. Kőnig's theorem says that k colours are enough, and its proof by
@@ -45,8 +45,8 @@ impl Switch {
     }
 }
 
-/// For each switch, the node that each node links to.
-pub(super) fn decompose(links: &Links, deadline: Deadline) -> Result<Vec<Vec<Rank>>> {
+/// The same graph, with its links on switches.
+pub(super) fn assign_switches(links: &Links, deadline: Deadline) -> Result<Links> {
     let n = links.n();
     let k = links.k;
     let mut switches = vec![Switch { head_of: vec![FREE; n], tail_of: vec![FREE; n] }; k];
@@ -68,5 +68,6 @@ pub(super) fn decompose(links: &Links, deadline: Deadline) -> Result<Vec<Vec<Ran
             }
         }
     }
-    Ok(switches.into_iter().map(|switch| switch.head_of).collect())
+    let matchings: Vec<_> = switches.into_iter().map(|switch| switch.head_of).collect();
+    Ok(Links::of_matchings(&matchings))
 }

@@ -1,57 +1,60 @@
 //! Demand-aware network design: from the traffic between pairs of nodes to the settings of k
 //! switches, each a permutation of the nodes.
 //!
-//! Costs and bounds are exact, but the network comes from a heuristic. `start` builds a first one
-//! greedily, and `search` improves it by simulated annealing. All arithmetic is in integers, so a
-//! call gives the same network on every machine.
+//! Costs and bounds are exact, but the network comes from a heuristic. `greedy` builds a first one,
+//! and `search` improves it by simulated annealing, with the `moves` that `propose` draws and the
+//! costs from `price`. Directed and duplex networks, and a search from a `start`, differ only in
+//! their first networks and their moves. `design` ties these together, and `load` routes the
+//! traffic over the result.
+//!
+//! The search is all in integers, so a call gives the same network on every machine.
 
 mod bound;
+mod design;
+mod draft;
+mod duplex;
+mod greedy;
+mod greedy_duplex;
+mod improve;
 mod links;
+mod load;
 mod matchings;
+mod moves;
+mod oblivious;
 mod online;
+mod partial_graph;
 mod price;
+mod propose;
+mod scaled;
 mod search;
 mod settings;
 mod start;
-mod swap;
 mod temperature;
 #[cfg(test)]
 mod tests;
 mod traffic;
 
-pub(crate) use links::Links;
+pub use design::Network;
+pub(crate) use design::design;
+pub use load::NetworkLoads;
 pub(crate) use online::play;
-use price::Pricer;
-use search::Effort;
+pub use scaled::ScaledPairs;
 pub use settings::NetworkSettings;
-pub(crate) use traffic::{Counts, Traffic};
+pub(crate) use start::Start;
+pub(crate) use traffic::Traffic;
+#[cfg(feature = "server")]
+pub(crate) use {
+    links::Links,
+    settings::MAX_SWITCHES,
+    traffic::{Counts, max_total},
+};
 
-use crate::dice::Dice;
-use crate::error::Result;
-use crate::limits::{Bounds, Deadline, Limits};
+use crate::error::{Error, Result};
+use crate::limits::{Bounds, Deadline};
 use crate::policy::{Alpha, Totals, check_ranks};
 
-/// The effort if the settings give none. The cap on work stops a search with slow steps after
-/// roughly 12 seconds.
-const DEFAULT_EFFORT: Effort = Effort { steps: 400_000, work: 12_000_000_000 };
-
-/// A network of k matchings in which every node reaches every other, and what its traffic costs.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Network {
-    /// For each switch, the node that each node links to.
-    pub matchings: Vec<Vec<u32>>,
-    /// The sum, over all pairs, of the weight times the hops on a shortest directed path.
-    pub cost: u64,
-    /// No network of k matchings costs less.
-    pub lower_bound: u64,
-    /// The cost of the de Bruijn network, which ignores the traffic.
-    pub oblivious_cost: u64,
-    /// The steps that the search took.
-    pub steps: u64,
-}
-
 /// Designs a network over the nodes `0..n` for `pairs` of a source, a destination and a weight.
+/// For fractional weights, see [`ScaledPairs`].
 ///
 /// ```
 /// use abst::{NetworkSettings, design_network};
@@ -64,59 +67,65 @@ pub struct Network {
 ///
 /// # Errors
 /// Unless there are 2 to 4,096 nodes, each pair is among them, and some pair of two different
-/// nodes has a positive weight.
+/// nodes has a positive weight. A duplex network of more than two nodes needs two switches.
 pub fn design_network(
     n: usize,
     pairs: &[(u32, u32, u64)],
     settings: NetworkSettings,
 ) -> Result<Network> {
-    let mut counts = Counts::new(n, Limits::LIBRARY)?;
-    for &(from, to, weight) in pairs {
-        check_ranks(n, &[from, to])?;
-        counts.add([from, to], weight)?;
-    }
-    design(&counts.traffic()?, settings.check()?, Deadline::NEVER)
+    design(&Traffic::of_pairs(n, pairs)?, settings.check()?, None, Deadline::NEVER)
+}
+
+/// Improves the network `start`, given as a [`Network`]'s `matchings`, for `pairs`.
+///
+/// At most `max_changes` of its links, counted per switch and source, lead elsewhere afterwards.
+/// So `Some(0)` only prices it. Links that stay keep their switch.
+///
+/// ```
+/// use abst::{NetworkSettings, improve_network};
+///
+/// // Both switches form the ring 0 → 1 → 2 → 3 → 0.
+/// let start = [vec![1, 2, 3, 0], vec![1, 2, 3, 0]];
+/// let network = improve_network(&start, &[(0, 3, 10)], Some(2), NetworkSettings::new(2))?;
+/// assert_eq!(network.start_cost, Some(30));
+/// assert_eq!(network.cost, 10);
+/// assert_eq!(network.changes, Some(2));
+/// # Ok::<(), abst::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`design_network`], or unless `start` has a permutation for each switch of `settings`,
+/// is connected, and is duplex if they are.
+pub fn improve_network(
+    start: &[Vec<u32>],
+    pairs: &[(u32, u32, u64)],
+    max_changes: Option<usize>,
+    settings: NetworkSettings,
+) -> Result<Network> {
+    settings.check_start(start.len())?;
+    let traffic = Traffic::of_pairs(start[0].len(), pairs)?;
+    let start = Start::new(start, max_changes, settings.duplex, &|node| node.to_string())?;
+    design(&traffic, settings.check()?, Some(&start), Deadline::NEVER)
 }
 
 /// Serves `pairs` one by one on a network that may be reconfigured at a cost of α each time.
 /// Returns the costs for each of `alphas`.
 ///
 /// # Errors
-/// As for [`design_network`], or if an α is negative or not finite.
+/// As for [`design_network`], if an α is negative or not finite, or if `settings` are duplex.
 pub fn play_network(
     n: usize,
     pairs: &[[u32; 2]],
     settings: NetworkSettings,
     alphas: &[f64],
 ) -> Result<Vec<Totals>> {
+    if settings.duplex {
+        return Err(Error::field(
+            "/duplex",
+            "online play is only for one-way links; unset `duplex`",
+        ));
+    }
     check_ranks(n, pairs.as_flattened())?;
     let alphas = alphas.iter().map(|&alpha| Alpha::new(alpha)).collect::<Result<Vec<_>>>()?;
     play(n, pairs, settings.check()?, &alphas, Bounds::LIBRARY)
-}
-
-pub(crate) fn design(
-    traffic: &Traffic,
-    settings: NetworkSettings,
-    deadline: Deadline,
-) -> Result<Network> {
-    let k = settings.switches;
-    let effort = match settings.effort {
-        Some(steps) => Effort { steps, work: u64::MAX },
-        None => DEFAULT_EFFORT,
-    };
-    let pricer = Pricer::new(traffic);
-    let mut dice = Dice::new(settings.seed);
-
-    // With de Bruijn's network among the starts, the result is never worse than ignoring traffic.
-    let oblivious = Links::de_bruijn(traffic.n, k);
-    let oblivious_cost = pricer.cost(&oblivious);
-    let greedy = start::greedy(traffic, k, start::WORK, &mut dice, deadline)?;
-    let found = search::anneal(&pricer, [oblivious, greedy], effort, &mut dice, deadline)?;
-    Ok(Network {
-        matchings: matchings::decompose(&found.links, deadline)?,
-        cost: found.cost,
-        lower_bound: bound::lower_bound(traffic, k),
-        oblivious_cost,
-        steps: found.steps,
-    })
 }

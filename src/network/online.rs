@@ -11,8 +11,8 @@ use super::links::Links;
 use super::price::Pricer;
 use super::search::{Effort, anneal};
 use super::settings::NetworkSettings;
-use super::start;
 use super::traffic::{Counts, Pair};
+use super::{greedy, oblivious};
 use crate::dice::Dice;
 use crate::error::Result;
 use crate::keys::Rank;
@@ -30,8 +30,8 @@ const MIN_INTERVAL: usize = 16;
 /// The most effort for one candidate. Its search may start from the one before, so effort adds up.
 const CANDIDATE_EFFORT: Effort = Effort { steps: 4000, work: 100_000_000 };
 
-/// A candidate's greedy start is made many times, so it gets less work than a single design's.
-const GREEDY_WORK: u64 = start::WORK / 32;
+/// A candidate's greedy network is made many times, so it gets less work than a single design's.
+const GREEDY_WORK: u64 = greedy::WORK / 32;
 
 /// Regret must exceed the cost of changing by this many hops, so that noise causes no change.
 const NOISE_MARGIN: u64 = 64;
@@ -138,7 +138,7 @@ pub(crate) fn play(
     let mut counts = Counts::new(n, limits)?;
     let mut dice = Dice::new(settings.seed);
 
-    let oblivious = Routed::new(Links::de_bruijn(n, k));
+    let oblivious = Routed::new(oblivious::de_bruijn(n, k));
     let mut candidate = Rc::clone(&oblivious);
     let mut next_design = MIN_INTERVAL;
     let mut players: Vec<Player> =
@@ -150,9 +150,10 @@ pub(crate) fn play(
         }
         if served == next_design {
             let traffic = counts.traffic()?;
-            let greedy = start::greedy(&traffic, k, GREEDY_WORK, &mut dice, deadline)?;
-            let starts = [candidate.links.clone(), oblivious.links.clone(), greedy];
-            let found = anneal(&Pricer::new(&traffic), starts, effort, &mut dice, deadline)?;
+            let greedy = greedy::build(&traffic, k, GREEDY_WORK, &mut dice, deadline)?;
+            let networks = [candidate.links.clone(), oblivious.links.clone(), greedy];
+            let found =
+                anneal(&Pricer::new(&traffic), networks, None, effort, &mut dice, deadline)?;
             candidate = Routed::new(found.links);
             next_design += MIN_INTERVAL.max(served / INTERVAL_DIVISOR);
         }

@@ -76,7 +76,7 @@ pub(super) struct Scratch {
     /// What each node reaches within h hops, and within h + 1.
     reached: Vec<BitSet>,
     reached_next: Vec<BitSet>,
-    /// With one switch, how far each node is from node 0 along the ring.
+    /// If the network is a ring or a path, how far along it each node is.
     ring_positions: Vec<u32>,
     /// A count of basic operations, each about a nanosecond. Unlike a clock, it is reproducible.
     pub work: u64,
@@ -101,6 +101,8 @@ impl<'a> Pricer<'a> {
     pub fn cost_within(&self, links: &Links, max_cost: u64, scratch: &mut Scratch) -> Option<u64> {
         let cost = if links.k == 1 {
             self.ring_cost(links, scratch)?
+        } else if links.k == 2 && self.traffic.is_undirected {
+            self.chain_cost(links, scratch)?
         } else {
             breadth_first_cost(self, links, max_cost, scratch)?
         };
@@ -129,6 +131,38 @@ impl<'a> Pricer<'a> {
             let to = positions[flow.to as usize];
             let hops = if to < from { to + n - from } else { to - from };
             cost += flow.weight * u64::from(hops);
+        }
+        Some(cost)
+    }
+
+    /// Likewise, two duplex switches take turns along a ring, or along a path with a loop at each end.
+    fn chain_cost(&self, links: &Links, scratch: &mut Scratch) -> Option<u64> {
+        let n = self.traffic.n as u32;
+        scratch.work += u64::from(6 * n) + 2 * self.traffic.flows.len() as u64;
+        let end_loop = (0..links.heads.len()).find(|&link| links.heads[link] as usize == link / 2);
+        let first_node = (end_loop.unwrap_or(0) / 2) as u32;
+        let mut switch = end_loop.unwrap_or(0) % 2;
+
+        let positions = &mut scratch.ring_positions;
+        positions.resize(n as usize, 0);
+        positions[first_node as usize] = 0;
+        let mut node = first_node;
+        for position in 1..n {
+            switch = 1 - switch;
+            let next = links.heads[links.link(node, switch)];
+            if next == node || next == first_node {
+                // The chain ended before it had visited every node.
+                return None;
+            }
+            positions[next as usize] = position;
+            node = next;
+        }
+        // On a path, the way around is never the shorter one.
+        let circumference = if end_loop.is_some() { 2 * n } else { n };
+        let mut cost = 0;
+        for flow in &self.traffic.flows {
+            let apart = positions[flow.from as usize].abs_diff(positions[flow.to as usize]);
+            cost += flow.weight * u64::from(apart.min(circumference - apart));
         }
         Some(cost)
     }

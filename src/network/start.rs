@@ -1,148 +1,149 @@
-//! A greedy first network, in which the heaviest flows get the shortest paths.
+//! The present network, from which a design may stray only so far.
+//!
+//! A link is *changed* if its tail has another head on that switch than in the start. A link of the
+//! start is *misplaced* if it is gone from its own switch, and has turned up on another. That
+//! would interrupt a circuit only to set it up again, so the search never allows it.
 
+use super::draft::Draft;
+use super::duplex;
 use super::links::{Links, UNREACHED};
-use super::traffic::Traffic;
-use crate::dice::Dice;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::keys::Rank;
-use crate::limits::Deadline;
 
-/// The budget for breadth-first searches, roughly in links looked at. Once it is spent, only direct
-/// links from a source to its destination are added.
-pub(super) const WORK: u64 = 200_000_000;
-
-const FLOWS_PER_DEADLINE_CHECK: usize = 1024;
-
-/// The links so far, followed either forwards or backwards, with the buffers of a search.
-struct PartialGraph {
-    k: usize,
-    neighbours: Vec<Vec<Rank>>,
-    /// [`UNREACHED`] except for the nodes in `queue`.
-    hops: Vec<u16>,
-    queue: Vec<Rank>,
+/// A connected network of permutations, and the limit on changes to it.
+pub(crate) struct Start {
+    pub(super) links: Links,
+    /// At most the number of links.
+    pub(super) max_changes: usize,
+    duplex: bool,
 }
 
-/// A node that a search found, and its distance.
-struct Reached {
-    node: Rank,
-    hops: u16,
-}
-
-impl PartialGraph {
-    fn new(n: usize, k: usize) -> Self {
-        Self { k, neighbours: vec![Vec::new(); n], hops: vec![UNREACHED; n], queue: Vec::new() }
-    }
-
-    fn free_ports(&self, node: Rank) -> usize {
-        self.k - self.neighbours[node as usize].len()
-    }
-
-    fn has_free_port(&self, node: Rank) -> bool {
-        self.free_ports(node) > 0
-    }
-
-    /// The nearest node that `is_wanted` within `max_hops` of `start`, by breadth-first search.
-    fn nearest(
-        &mut self,
-        start: Rank,
-        max_hops: u16,
-        work_left: &mut u64,
-        is_wanted: impl Fn(&Self, Rank) -> bool,
-    ) -> Option<Reached> {
-        // Resetting only what the last search visited keeps a short search cheap.
-        for node in self.queue.drain(..) {
-            self.hops[node as usize] = UNREACHED;
-        }
-        self.queue.push(start);
-        self.hops[start as usize] = 0;
-        let mut front = 0;
-        while let Some(&node) = self.queue.get(front) {
-            front += 1;
-            let hops = self.hops[node as usize];
-            if is_wanted(self, node) {
-                return Some(Reached { node, hops });
+impl Start {
+    /// Validates `matchings`, of which there is at least one. `name` spells a node for an error.
+    pub fn new(
+        matchings: &[Vec<Rank>],
+        max_changes: Option<usize>,
+        duplex: bool,
+        name: &dyn Fn(Rank) -> String,
+    ) -> Result<Self> {
+        for (switch, heads) in matchings.iter().enumerate() {
+            let fault = permutation_fault(heads, matchings[0].len(), name)
+                .or_else(|| if duplex { one_way_link(heads, name) } else { None });
+            if let Some(fault) = fault {
+                let detail = format!("switch {} of `start` {fault}", switch + 1);
+                return Err(Error::field(format!("/start/{switch}"), detail));
             }
-            if hops < max_hops {
-                for &next in &self.neighbours[node as usize] {
-                    if self.hops[next as usize] == UNREACHED {
-                        self.hops[next as usize] = hops + 1;
-                        self.queue.push(next);
-                    }
-                }
+        }
+        let links = Links::of_matchings(matchings);
+        if let Some(node) = links.hops_from(0).iter().position(|&hops| hops == UNREACHED) {
+            let detail = format!(
+                "`start` is not connected: no path leads from node {} to node {}",
+                name(0),
+                name(node as Rank)
+            );
+            return Err(Error::field("/start", detail));
+        }
+        let max_changes = max_changes.unwrap_or(usize::MAX).min(links.heads.len());
+        Ok(Self { links, max_changes, duplex })
+    }
+
+    /// Whether `max_changes` rules out any network.
+    pub(super) fn is_limited(&self) -> bool {
+        self.max_changes < self.links.heads.len()
+    }
+
+    pub(super) fn is_changed(&self, links: &Links, link: usize) -> bool {
+        links.heads[link] != self.links.heads[link]
+    }
+
+    pub(super) fn changed_links(&self, links: &Links) -> Vec<usize> {
+        (0..links.heads.len()).filter(|&link| self.is_changed(links, link)).collect()
+    }
+
+    pub(super) fn changes(&self, links: &Links) -> usize {
+        links.heads.iter().zip(&self.links.heads).filter(|(now, before)| now != before).count()
+    }
+
+    pub(super) fn is_within_limit(&self, links: &Links) -> bool {
+        self.changes(links) <= self.max_changes
+    }
+
+    /// Whether the edits of `draft` keep within the limit, and misplace no link.
+    pub(super) fn allows(&self, draft: &Draft) -> bool {
+        let links = draft.links();
+        let misplaces = |link| self.misplaced_link(links, links.tail(link) as Rank).is_some();
+        self.is_within_limit(links) && !draft.edited_links().any(misplaces)
+    }
+
+    /// A misplaced link of the start that leaves `node`.
+    fn misplaced_link(&self, links: &Links, node: Rank) -> Option<usize> {
+        let all = links.link(node, 0)..links.link(node + 1, 0);
+        let changed = all.filter(|&link| self.is_changed(links, link));
+        let has_turned_up = |head: Rank| changed.clone().any(|link| links.heads[link] == head);
+        changed.clone().find(|&link| has_turned_up(self.links.heads[link]))
+    }
+
+    /// Gives `link` its head of the start again, and returns the link that had that head and now
+    /// has another. Both were changed, so this always lowers the number of changes.
+    pub(super) fn restore(&self, draft: &mut Draft, link: usize) -> usize {
+        let links = draft.links();
+        let head = self.links.heads[link];
+        let switch = links.switch(link);
+        let displaced = links.link_into(head, switch);
+        if self.duplex {
+            let tail = links.tail(link) as Rank;
+            duplex::rewire_on_switch(draft, switch, tail, head);
+        } else {
+            draft.swap_heads(link, displaced);
+        }
+        displaced
+    }
+
+    /// Makes another network a legal successor of the start, by restoring its misplaced links.
+    /// `None` if it then is past the limit, or not connected.
+    pub(super) fn adapt(&self, links: Links) -> Option<Links> {
+        let mut draft = Draft::new(links);
+        let mut unchecked: Vec<Rank> = (0..self.links.n() as Rank).collect();
+        while let Some(node) = unchecked.pop() {
+            if let Some(link) = self.misplaced_link(draft.links(), node) {
+                self.restore(&mut draft, link);
+                unchecked.extend(draft.edited_links().map(|link| self.links.tail(link) as Rank));
+                draft.commit();
             }
-            *work_left = work_left.saturating_sub(self.k as u64 + 2);
         }
-        None
+        let links = draft.into_links();
+        (self.is_within_limit(&links) && links.is_connected()).then_some(links)
     }
 }
 
-/// Builds a connected network, taking the flows from the heaviest down.
-///
-/// For each flow, it finds the nearest free output port downstream of the source, and the nearest
-/// free input port upstream of the destination. It links the two if that shortens the flow's path.
-pub(super) fn greedy(
-    traffic: &Traffic,
-    k: usize,
-    mut work_left: u64,
-    dice: &mut Dice,
-    deadline: Deadline,
-) -> Result<Links> {
-    let mut forward = PartialGraph::new(traffic.n, k);
-    let mut backward = PartialGraph::new(traffic.n, k);
-    let mut links_left = traffic.n * k;
-    for (index, flow) in traffic.heaviest_first().into_iter().enumerate() {
-        if index.is_multiple_of(FLOWS_PER_DEADLINE_CHECK) {
-            deadline.check()?;
-        }
-        if links_left == 0 {
-            break;
-        }
-        let max_hops = if work_left > 0 { u16::MAX } else { 0 };
-        let has_port = PartialGraph::has_free_port;
-        let Some(tail) = forward.nearest(flow.from, max_hops, &mut work_left, has_port) else {
-            continue;
+/// Why `heads` is no permutation of `0..n`, as the end of a sentence about its switch.
+fn permutation_fault(heads: &[Rank], n: usize, name: &dyn Fn(Rank) -> String) -> Option<String> {
+    if heads.len() != n {
+        return Some(format!("has {} links for {n} nodes; give one for each node", heads.len()));
+    }
+    let mut tails = vec![None; n];
+    for (tail, &head) in (0..).zip(heads) {
+        let Some(slot) = tails.get_mut(head as usize) else {
+            return Some(format!("links to node {head}, but the nodes are 0 to {}", n - 1));
         };
-        let Some(head) = backward.nearest(flow.to, max_hops, &mut work_left, has_port) else {
-            continue;
-        };
-        let new_path_hops = tail.hops + 1 + head.hops;
-        let path_as_short =
-            forward.nearest(flow.from, new_path_hops, &mut work_left, |_, node| node == flow.to);
-        if path_as_short.is_none() {
-            forward.neighbours[tail.node as usize].push(head.node);
-            backward.neighbours[head.node as usize].push(tail.node);
-            links_left -= 1;
+        if let Some(other) = slot.replace(tail) {
+            return Some(format!(
+                "is no permutation: it links both {} and {} to {}",
+                name(other),
+                name(tail),
+                name(head)
+            ));
         }
     }
-    let mut links = link_free_ports(forward, &backward, dice);
-    connect_components(&mut links);
-    Ok(links)
+    None
 }
 
-/// Completes the network by pairing the free output and input ports at random.
-fn link_free_ports(mut forward: PartialGraph, backward: &PartialGraph, dice: &mut Dice) -> Links {
-    let k = forward.k;
-    let mut free_inputs = Vec::new();
-    for node in 0..backward.neighbours.len() as Rank {
-        free_inputs.extend(std::iter::repeat_n(node, backward.free_ports(node)));
-    }
-    dice.shuffle(&mut free_inputs);
-    for heads in &mut forward.neighbours {
-        let missing = k - heads.len();
-        heads.extend(free_inputs.drain(free_inputs.len() - missing..));
-    }
-    Links { k, heads: forward.neighbours.concat() }
-}
-
-/// Joins each component to that of node 0. In a regular graph every link lies on a cycle, so
-/// swapping the heads of a link from each of two components merges them.
-fn connect_components(links: &mut Links) {
-    // A node's last link was added last, so it carries the least traffic.
-    let k = links.k;
-    let last_link = |node: usize| node * k + k - 1;
-    let mut inside = 0;
-    while let Some(outside) = links.hops_from(0).iter().position(|&hops| hops == UNREACHED) {
-        links.heads.swap(last_link(inside), last_link(outside));
-        inside = outside;
-    }
+/// Why the permutation `heads` is not duplex, as the end of a sentence about its switch.
+fn one_way_link(heads: &[Rank], name: &dyn Fn(Rank) -> String) -> Option<String> {
+    let (tail, &head) = (0..).zip(heads).find(|&(tail, &head)| heads[head as usize] != tail)?;
+    Some(format!(
+        "is not duplex: it links {} to {}, but not back; give a duplex network, or leave out `duplex`",
+        name(tail),
+        name(head)
+    ))
 }

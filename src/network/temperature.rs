@@ -29,6 +29,10 @@ impl Temperature {
         Self(damped * u128::from(steps_left) / all_steps)
     }
 
+    pub fn times(self, factor: u64) -> Self {
+        Self(self.0 * u128::from(factor))
+    }
+
     /// Draws the largest increase in cost at which one move is accepted.
     ///
     /// The Metropolis rule accepts an increase Δ with probability exp(−Δ/T). That is the same as

@@ -4,9 +4,16 @@ use crate::dice::Dice;
 use crate::error::{Cause, Error, Result};
 use crate::keys::Rank;
 use crate::limits::Limits;
+use crate::policy::check_ranks;
 
 /// A source and a destination.
 pub(crate) type Pair = [Rank; 2];
+
+/// The most that all weights may add up to. A shortest path has fewer than n hops, so this keeps
+/// every cost below 2^63.
+pub(crate) fn max_total(n: usize) -> u64 {
+    (1 << 63) / n as u64
+}
 
 /// The demand as a dense matrix, while it is being added up.
 pub(crate) struct Counts {
@@ -31,8 +38,7 @@ impl Counts {
         if from == to {
             return Ok(());
         }
-        // A shortest path has fewer than n hops, so this keeps every cost below 2^63.
-        let max_total = (1 << 63) / self.n as u64;
+        let max_total = max_total(self.n);
         let total = self.total.saturating_add(weight);
         if total > max_total {
             let detail =
@@ -49,20 +55,21 @@ impl Counts {
             let detail = "there is no traffic; give a pair of two nodes a weight above zero";
             return Err(Error::new(Cause::InvalidWeights, detail));
         }
-        let mut flows = Vec::new();
-        let mut cumulative_weights = Vec::new();
-        let mut total = 0;
-        for (from, row) in (0..).zip(self.weights.chunks(self.n)) {
-            for (to, &weight) in (0..).zip(row) {
-                if weight > 0 {
-                    total += weight;
-                    flows.push(Flow { from, to, weight });
-                    cumulative_weights.push(total);
-                }
+        Ok(Traffic::of_flows(self.n, positive_flows(self.n, &self.weights), false))
+    }
+}
+
+/// The positive entries of an n × n matrix, row by row.
+fn positive_flows(n: usize, weights: &[u64]) -> Vec<Flow> {
+    let mut flows = Vec::new();
+    for (from, row) in (0..).zip(weights.chunks(n)) {
+        for (to, &weight) in (0..).zip(row) {
+            if weight > 0 {
+                flows.push(Flow { from, to, weight });
             }
         }
-        Ok(Traffic { n: self.n, total, flows, cumulative_weights })
     }
+    flows
 }
 
 /// All the traffic from one node to another.
@@ -82,11 +89,51 @@ pub(crate) struct Traffic {
     pub total: u64,
     /// Sorted by source, and then by destination.
     pub flows: Vec<Flow>,
+    /// Whether each flow stands for both directions between its two nodes. Such traffic is priced
+    /// on duplex networks only.
+    pub(super) is_undirected: bool,
     /// The weight of each flow together with all flows before it.
     cumulative_weights: Vec<u64>,
 }
 
 impl Traffic {
+    fn of_flows(n: usize, flows: Vec<Flow>, is_undirected: bool) -> Self {
+        let mut cumulative_weights = Vec::with_capacity(flows.len());
+        let mut total = 0;
+        for flow in &flows {
+            total += flow.weight;
+            cumulative_weights.push(total);
+        }
+        Self { n, total, flows, is_undirected, cumulative_weights }
+    }
+
+    /// Validates and adds up the pairs of a call to the library.
+    pub(super) fn of_pairs(n: usize, pairs: &[(u32, u32, u64)]) -> Result<Self> {
+        let mut counts = Counts::new(n, Limits::LIBRARY)?;
+        for &(from, to, weight) in pairs {
+            check_ranks(n, &[from, to])?;
+            counts.add([from, to], weight)?;
+        }
+        counts.traffic()
+    }
+
+    /// Merges each flow with its reverse, which takes as many hops on a duplex network.
+    pub(super) fn undirected(&self) -> Self {
+        let mut weights = vec![0; self.n * self.n];
+        for &Flow { from, to, weight } in &self.flows {
+            weights[from.min(to) as usize * self.n + from.max(to) as usize] += weight;
+        }
+        Self::of_flows(self.n, positive_flows(self.n, &weights), true)
+    }
+
+    /// The flows from `source` to the nodes from `first_destination` on.
+    pub(super) fn flows_from(&self, source: Rank, first_destination: Rank) -> &[Flow] {
+        let first =
+            self.flows.partition_point(|flow| [flow.from, flow.to] < [source, first_destination]);
+        let end = self.flows.partition_point(|flow| flow.from <= source);
+        &self.flows[first..end]
+    }
+
     /// A random flow, with a probability in proportion to its weight.
     pub(super) fn draw(&self, dice: &mut Dice) -> Flow {
         let point = dice.below_u64(self.total);

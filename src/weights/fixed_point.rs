@@ -19,7 +19,11 @@ impl Unit {
 
     /// The largest unit that counts all `weights` exactly. If there is none, as for 1/3, or their
     /// total would pass `max_total`, it is the smallest unit that fits. It is never above one.
-    pub fn fitting(weights: impl Iterator<Item = Weight> + Clone, max_total: u64) -> Self {
+    pub fn fitting(
+        weights: impl IntoIterator<Item = Weight, IntoIter: Clone>,
+        max_total: u64,
+    ) -> Self {
+        let weights = weights.into_iter();
         let mut exact_decimals = 0;
         let mut max_decimals = i32::MAX;
         for weight in weights.clone().filter(|weight| weight.digits > 0) {
@@ -27,9 +31,8 @@ impl Unit {
             max_decimals = max_decimals.min(MAX_POWER - magnitude(weight));
         }
         let fits = |unit: &Self| {
-            let total =
-                weights.clone().map(|weight| unit.count(weight)).fold(0, u64::saturating_add);
-            total <= max_total
+            let mut counts = weights.clone().map(|weight| unit.count(weight));
+            counts.try_fold(max_total, u64::checked_sub).is_some()
         };
         let finest_first = (1..=exact_decimals.min(max_decimals)).rev();
         finest_first.map(|decimals| Self { decimals }).find(fits).unwrap_or(Self::ONE)
@@ -102,7 +105,7 @@ mod tests {
 
     #[test]
     fn a_sum_converts_back_without_a_rounding_error() {
-        let unit = Unit::fitting(floats(&[0.1, 0.2]).into_iter(), 1000);
+        let unit = Unit::fitting(floats(&[0.1, 0.2]), 1000);
         assert_eq!(unit.amount(3.0).to_string(), "0.3");
     }
 }

@@ -1,10 +1,7 @@
 //! What the drawing of a network shows, whatever its format.
 
-use std::collections::HashMap;
-use std::f64::consts::TAU;
-
 use crate::keys::Rank;
-use crate::network::{Links, Network, Traffic};
+use crate::network::{Links, Network, NetworkLoads, Traffic};
 use crate::service::draw::label::Label;
 use crate::service::draw::number;
 use crate::service::keys::KeySet;
@@ -12,6 +9,9 @@ use crate::service::keys::KeySet;
 /// Beyond these limits a picture is unreadable, so only the busiest nodes and links are drawn.
 const MAX_NODES: usize = 160;
 const MAX_LINKS: usize = 1000;
+
+/// As many links as this can be drawn at full width. More are all drawn thinner.
+const MAX_FULL_LINKS: f64 = 15.0;
 
 /// How many of the heaviest pairs are listed.
 const HEAVY_PAIRS: usize = 12;
@@ -24,12 +24,17 @@ pub(super) struct Circle {
     /// The heaviest first.
     pub heavy_pairs: Vec<HeavyPair>,
     pub switches: usize,
+    /// If so, one [`Link`] stands for both directions.
+    pub is_duplex: bool,
+    max_load: f64,
+    /// The sum of [`emphasis`] over `links`.
+    total_emphasis: f64,
     /// Lines of text about the whole network. The first gives its size and its mean hops.
     pub summary: Vec<String>,
 }
 
 /// An arrow between two positions on the circle.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub(super) struct Chord {
     pub from: usize,
     pub to: usize,
@@ -38,9 +43,15 @@ pub(super) struct Chord {
 pub(super) struct Link {
     pub chord: Chord,
     pub switch: usize,
-    /// The traffic from the link's source to its destination, as a fraction of the heaviest pair's.
-    /// Traffic that only passes through the link is not counted.
-    relative_weight: f64,
+    pub load: f64,
+    /// On a duplex link, the load from `chord.to` to `chord.from`.
+    pub load_back: Option<f64>,
+}
+
+impl Link {
+    fn peak_load(&self) -> f64 {
+        self.load.max(self.load_back.unwrap_or(0.0))
+    }
 }
 
 pub(super) struct HeavyPair {
@@ -57,21 +68,16 @@ pub(super) struct Stroke {
 }
 
 impl Circle {
-    pub fn new(network: &Network, traffic: &Traffic, nodes: &KeySet) -> Self {
+    pub fn new(network: &Network, loads: &NetworkLoads, traffic: &Traffic, nodes: &KeySet) -> Self {
         let flows = traffic.heaviest_first();
         let endpoints = flows.iter().flat_map(|flow| [flow.from, flow.to]);
         // Nodes without traffic take any room that is left.
         let drawn = DrawnNodes::first_of(endpoints.chain(0..nodes.len() as Rank));
 
-        let mut relative_weights = HashMap::new();
-        for flow in &flows {
-            if let Some(chord) = drawn.chord(flow.from, flow.to) {
-                relative_weights.insert(chord, flow.weight as f64 / flows[0].weight as f64);
-            }
-        }
-        let mut links = links_between(&drawn, network, relative_weights);
+        let mut links = links_between(&drawn, network, loads);
         let omitted_links = links.len().saturating_sub(MAX_LINKS);
         links.drain(..omitted_links);
+        let total_emphasis = links.iter().map(|link| emphasis(link, loads.max_load)).sum();
 
         let graph = Links::of_matchings(&network.matchings);
         let mut heavy_pairs = Vec::new();
@@ -89,25 +95,45 @@ impl Circle {
         }
 
         let names: Vec<_> = drawn.ranks.iter().map(|&rank| Label::of_key(nodes, rank)).collect();
-        let mut summary = summarise(network, traffic, nodes.len());
+        let mut summary = summarise(network, loads, traffic, nodes.len());
         if omitted_links > 0 || names.len() < nodes.len() {
             summary.push(format!("the busiest {} nodes and {} links", names.len(), links.len()));
         }
-        Self { names, links, heavy_pairs, switches: network.matchings.len(), summary }
+        Self {
+            names,
+            links,
+            heavy_pairs,
+            switches: network.matchings.len(),
+            is_duplex: network.duplex,
+            max_load: loads.max_load,
+            total_emphasis,
+            summary,
+        }
     }
 
-    /// The direction of a position from the centre, in radians clockwise from the right. Position 0
-    /// is at the top.
-    pub fn angle(&self, position: usize) -> f64 {
-        TAU * (position as f64 / self.names.len() as f64 - 0.25)
+    /// Such as `a → b, switch 1, load 9`.
+    pub fn tooltip(&self, link: &Link) -> String {
+        let from = &self.names[link.chord.from].long;
+        let to = &self.names[link.chord.to].long;
+        let switch = link.switch + 1;
+        let load = number::compact(link.load);
+        match link.load_back.map(number::compact) {
+            None => format!("{from} → {to}, switch {switch}, load {load}"),
+            Some(back) => format!("{from} ↔ {to}, switch {switch}, load {load} and {back} back"),
+        }
     }
 
-    /// A heavier link is wider and more opaque. The square root keeps light links distinguishable.
+    /// A busier link is wider and more opaque.
     pub fn stroke(&self, link: &Link) -> Stroke {
-        let emphasis = link.relative_weight.sqrt();
-        // The more links there are, the fainter are those without direct traffic.
+        let emphasis = emphasis(link, self.max_load);
+        // The more links there are, the fainter are those without a load.
         let min_opacity = (60.0 / self.links.len() as f64).clamp(0.16, 0.7);
-        Stroke { width: 1.0 + 5.0 * emphasis, opacity: (min_opacity + 1.5 * emphasis).min(0.95) }
+        // If most links are busy, wide lines would merge into a blot.
+        let damping = (MAX_FULL_LINKS / self.total_emphasis).sqrt().min(1.0);
+        Stroke {
+            width: 1.0 + 5.0 * damping * emphasis,
+            opacity: (min_opacity + 1.2 * damping * emphasis).min(0.95),
+        }
     }
 
     /// The dashed arrows.
@@ -119,6 +145,12 @@ impl Circle {
     pub fn text_lines(&self) -> impl Iterator<Item = &String> {
         self.summary.iter().chain(self.heavy_pairs.iter().map(|pair| &pair.description))
     }
+}
+
+/// From 0 for an idle link to 1 for the busiest. The square root keeps light links distinguishable.
+fn emphasis(link: &Link, max_load: f64) -> f64 {
+    // The loads of the tiniest weights may round to zero.
+    (link.peak_load() / max_load.max(f64::MIN_POSITIVE)).sqrt()
 }
 
 /// The nodes that have a position on the circle.
@@ -151,32 +183,46 @@ impl DrawnNodes {
 }
 
 /// The links that join two different drawn nodes, the lightest first.
-fn links_between(
-    drawn: &DrawnNodes,
-    network: &Network,
-    mut relative_weights: HashMap<Chord, f64>,
-) -> Vec<Link> {
+fn links_between(drawn: &DrawnNodes, network: &Network, loads: &NetworkLoads) -> Vec<Link> {
     let mut links = Vec::new();
     for (switch, destinations) in network.matchings.iter().enumerate() {
-        for (from, &to) in (0..).zip(destinations).filter(|&(from, &to)| from != to) {
-            let Some(chord) = drawn.chord(from, to) else { continue };
-            // The weight is removed, so that only the first of several parallel links gets it.
-            let relative_weight = relative_weights.remove(&chord).unwrap_or(0.0);
-            links.push(Link { chord, switch, relative_weight });
+        let loads = &loads.links[switch];
+        for (from, &to) in (0..).zip(destinations) {
+            let is_drawn = if network.duplex { from < to } else { from != to };
+            if is_drawn && let Some(chord) = drawn.chord(from, to) {
+                let load_back = network.duplex.then(|| loads[to as usize]);
+                links.push(Link { chord, switch, load: loads[from as usize], load_back });
+            }
         }
     }
-    links.sort_by(|a, b| a.relative_weight.total_cmp(&b.relative_weight));
+    links.sort_by(|a, b| a.peak_load().total_cmp(&b.peak_load()));
     links
 }
 
-/// The network's mean hops, and the two figures to compare them with.
-fn summarise(network: &Network, traffic: &Traffic, node_count: usize) -> Vec<String> {
-    let mean_hops = |cost: u64| cost as f64 / traffic.total as f64;
-    let size = number::count(node_count, "node");
-    let lower_bound = mean_hops(network.lower_bound);
-    let oblivious = mean_hops(network.oblivious_cost);
-    vec![
-        format!("{size}, {:.3} hops on average", mean_hops(network.cost)),
-        format!("bound {lower_bound:.3}, de Bruijn {oblivious:.3}"),
-    ]
+/// The network's mean hops and its highest load, each with the figures to compare it with.
+fn summarise(
+    network: &Network,
+    loads: &NetworkLoads,
+    traffic: &Traffic,
+    node_count: usize,
+) -> Vec<String> {
+    let mean_hops = |cost: u64| format!("{:.3}", cost as f64 / traffic.total as f64);
+    let beside = |bound: String, oblivious: String| {
+        format!("bound {bound}, {} {oblivious}", network.oblivious_name())
+    };
+    let mut lines = vec![
+        format!(
+            "{}, {} hops on average",
+            number::count(node_count, "node"),
+            mean_hops(network.cost)
+        ),
+        beside(mean_hops(network.lower_bound), mean_hops(network.oblivious_cost)),
+        format!("a load of {} on the busiest link", number::compact(loads.max_load)),
+        beside(number::compact(loads.max_load_bound), number::compact(loads.oblivious_max_load)),
+    ];
+    if let Some((cost, changes)) = network.start_cost.zip(network.changes) {
+        let changes = number::count(changes, "change");
+        lines.push(format!("{changes} to a start of {} hops", mean_hops(cost)));
+    }
+    lines
 }

@@ -1,5 +1,6 @@
 //! A network as Graphviz source, with its nodes pinned to a circle. Lengths are in inches.
 
+use std::f64::consts::TAU;
 use std::fmt::{self, Display, Formatter};
 
 use super::circle::{Chord, Circle, Stroke};
@@ -18,7 +19,8 @@ impl Dot<'_> {
         writeln!(f, r#"width=0.3, height=0.25, fontname="Helvetica", fontsize=11];"#)?;
         let radius = (self.0.names.len() as f64 / NODES_PER_INCH_OF_RADIUS).max(MIN_RADIUS);
         for (position, name) in self.0.names.iter().enumerate() {
-            let angle = self.0.angle(position);
+            // Clockwise from the right, with position 0 at the top.
+            let angle = TAU * (position as f64 / self.0.names.len() as f64 - 0.25);
             let x = radius * angle.cos();
             // In Graphviz, y grows upwards.
             let y = -radius * angle.sin();
@@ -29,12 +31,16 @@ impl Dot<'_> {
     }
 
     fn write_arrows(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.0.is_duplex {
+            writeln!(f, "  edge [dir=none];")?;
+        }
         for link in &self.0.links {
             let Chord { from, to } = link.chord;
             let Stroke { width, opacity } = self.0.stroke(link);
             let colour = switch_colour(link.switch);
             let opacity_byte = (255.0 * opacity) as u8;
             write!(f, r#"  n{from} -> n{to} [color="{colour}{opacity_byte:02x}", "#)?;
+            write!(f, r#"tooltip="{}", "#, escape_dot(&self.0.tooltip(link)))?;
             writeln!(f, "penwidth={width:.1}, arrowsize=0.6, class=switch{}];", link.switch + 1)?;
         }
         for Chord { from, to } in self.0.missing_links() {

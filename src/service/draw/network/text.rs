@@ -3,22 +3,35 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::circle::Circle;
+use crate::service::draw::number;
 
 pub(super) struct Text<'a>(pub &'a Circle);
 
 impl Display for Text<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Circle { names, links, heavy_pairs, summary, .. } = self.0;
-        writeln!(f, "{}", summary.join("; "))?;
+        for figure_and_comparison in summary.chunks(2) {
+            writeln!(f, "{}", figure_and_comparison.join("; "))?;
+        }
         writeln!(f, "\nHeaviest pairs")?;
         for pair in heavy_pairs {
             writeln!(f, "  {}", pair.description)?;
         }
-        writeln!(f, "\nLinks")?;
+        writeln!(f, "\nLinks, with their loads")?;
         for (position, name) in names.iter().enumerate() {
-            let heaviest_first = links.iter().rev().filter(|link| link.chord.from == position);
-            let destinations: Vec<_> =
-                heaviest_first.map(|link| names[link.chord.to].short.as_str()).collect();
+            let mut destinations = Vec::new();
+            let mut list = |to: usize, load: f64| {
+                destinations.push(format!("{} ({})", names[to].short, number::compact(load)));
+            };
+            for link in links.iter().rev() {
+                if link.chord.from == position {
+                    list(link.chord.to, link.load);
+                } else if link.chord.to == position
+                    && let Some(load) = link.load_back
+                {
+                    list(link.chord.from, load);
+                }
+            }
             writeln!(f, "  {} → {}", name.short, destinations.join(", "))?;
         }
         Ok(())

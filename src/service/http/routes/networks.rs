@@ -11,8 +11,8 @@ use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::Query;
 use crate::service::http::reply::{Drawing, mark_warnings};
 use crate::service::http::upload::Upload;
-use crate::service::input::{Overrides, PairOverrides, Pairs, read_pairs};
-use crate::service::ops::networks::{NetworkPlan, rank_pairs};
+use crate::service::input::{Overrides, PairOverrides, read_pairs};
+use crate::service::ops::networks::{NamedStart, NetworkJob, NetworkPlan, rank_pairs};
 use crate::service::ops::plan::Plan;
 use crate::service::wire::networks::{
     NetworkDrawOptions, NetworkOptions, NetworkReply, NetworkRequest,
@@ -26,19 +26,20 @@ impl JsonBody for NetworkRequest {
     }
 }
 
-/// The traffic and the options of a call, both validated.
-struct NetworkJob {
-    pairs: Pairs,
-    plan: NetworkPlan,
-}
+/// The most that a link's `load` adds to a reply.
+const LOAD_BYTES: usize = 32;
 
 impl Service {
     async fn posted_pairs(&self, request: NetworkRequest) -> Result<NetworkJob> {
-        let (posted, options) = request.into_parts();
-        let plan = NetworkPlan::new(options)?;
-        let work = work::sort(None, posted.len());
-        let pairs = self.compute.run(work, || rank_pairs(&posted, self.limits)).await?;
-        Ok(NetworkJob { pairs, plan })
+        let options = request.options();
+        let NetworkRequest { pairs, keep_idle_nodes, start, max_changes, .. } = request;
+        let start_links: usize = start.iter().flatten().map(Vec::len).sum();
+        let plan = NetworkPlan::new(options, NamedStart::new(start, max_changes)?)?;
+        let rank = || {
+            let ranked = rank_pairs(&pairs, keep_idle_nodes.unwrap_or(false), self.limits)?;
+            plan.with_pairs(ranked, self.limits)
+        };
+        self.compute.run(work::sort(None, pairs.len() + start_links), rank).await
     }
 
     async fn file_pairs(
@@ -47,22 +48,23 @@ impl Service {
         options: NetworkOptions,
         overrides: &Overrides,
     ) -> Result<NetworkJob> {
-        let plan = NetworkPlan::new(options).map_err(in_query)?;
+        let plan = NetworkPlan::new(options, None).map_err(in_query)?;
         let read =
             |deadline: Deadline| read_pairs(file.bytes(), overrides, self.file_bounds(deadline));
         let pairs = self.compute.run_stoppable(work::read_file(file.likely_size()), read).await?;
-        Ok(NetworkJob { pairs, plan })
+        plan.with_pairs(pairs, self.limits)
     }
 
     /// Designs the network. Replies with a drawing if there is a `format`, and otherwise with JSON.
     async fn network(&self, job: NetworkJob, format: Option<Format>) -> Result<Response> {
-        let NetworkJob { pairs, plan } = job;
+        let pairs = &job.pairs;
         // For each switch, the reply names every node twice: as `from` and as `to`.
-        let reply_bytes = 2 * plan.switches() * pairs.nodes.footprint();
+        let switch_bytes = 2 * pairs.nodes.footprint() + LOAD_BYTES * pairs.nodes.len();
+        let reply_bytes = job.settings.switches * switch_bytes;
         self.matchings_limit().check(reply_bytes)?;
         let _memory = self.transit.set_aside(reply_bytes)?;
         let design = |deadline: Deadline| {
-            let designed = plan.design(&pairs, self.limits.until(deadline))?;
+            let designed = job.design(self.limits.until(deadline))?;
             let Some(format) = format else { return Ok(self.json(&designed.reply())) };
             Ok(mark_warnings(self.drawing(format, designed.draw(format)), pairs.input.as_ref()))
         };
@@ -78,7 +80,7 @@ impl Service {
 /// Design a network
 ///
 /// Searches for settings of k optical switches under which the traffic takes few hops. Each switch
-/// links the nodes in a permutation.
+/// links the nodes in a permutation. With `start`, it improves the present network instead.
 #[utoipa::path(post, path = "/v1/networks", tag = "networks", operation_id = "design_network",
     request_body = NetworkRequest, responses((status = 200, description = "The network.", body = NetworkReply)))]
 pub(super) async fn design_network(
@@ -92,7 +94,7 @@ pub(super) async fn design_network(
 /// Draw a network
 ///
 /// Designs the same network as `POST /v1/networks`, and draws it with one colour per switch. The
-/// drawing also shows the pairs with the most traffic.
+/// drawing also shows each link's load, and the pairs with the most traffic.
 #[utoipa::path(post, path = "/v1/networks/drawing", tag = "networks", operation_id = "draw_network",
     params(NetworkDrawOptions), request_body = NetworkRequest, responses(Drawing))]
 pub(super) async fn draw_network(

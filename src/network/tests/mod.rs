@@ -1,0 +1,5 @@
+//! Designed networks, checked against plain algorithms and exhaustive search.
+
+mod design;
+mod plain;
+mod start;
