@@ -32,8 +32,10 @@ let matchings = [];
 
 onEdit(form, design);
 addCsvDownload(byId("switches"), () => [
-  ["switch", "from", "to"],
-  ...matchings.flatMap((links, index) => links.map(({ from, to }) => [index + 1, from, to])),
+  ["switch", "from", "to", "load"],
+  ...matchings.flatMap((links, index) =>
+    links.map(({ from, to, load }) => [index + 1, from, to, load]),
+  ),
 ]);
 
 /**
@@ -97,10 +99,10 @@ function showSummary(network) {
   notes.push(`The search took ${formatCount(steps, "step")}.`);
   byId("network-note").textContent = notes.join(" ");
 
-  // The gauge runs from 0 at the lower bound to 1 at the oblivious cost.
+  // The gauge runs from 0 at the oblivious cost to 1 at the lower bound.
   const range = obliviousCost - lowerBound;
-  const position = range > 0 ? (cost - lowerBound) / range : 0;
-  const percentClosed = Math.floor(100 * (1 - position));
+  const position = range > 0 ? (obliviousCost - cost) / range : 1;
+  const percentClosed = Math.floor(100 * position);
   find("#network-scale .tick", HTMLElement).style.left = `${100 * position}%`;
   byId("network-verdict").textContent =
     cost === lowerBound

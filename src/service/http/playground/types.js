@@ -161,7 +161,7 @@
  * @property {number | bigint} lower_bound
  * @property {number | bigint} oblivious_cost The cost of the de Bruijn network.
  * @property {number} steps The steps that the search took.
- * @property {{from: Key, to: Key}[][]} matchings The links of each switch.
+ * @property {{from: Key, to: Key, load: number}[][]} matchings The links of each switch.
  * @property {Input} input
  */
 
