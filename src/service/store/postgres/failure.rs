@@ -49,6 +49,13 @@ impl Failure {
         self.code().is_none() || self.is(&SqlState::READ_ONLY_SQL_TRANSACTION)
     }
 
+    /// Whether the server refused the values of a statement, and so certainly rolled it back: a
+    /// data exception, a constraint violation, a value past a limit, or an error from a trigger.
+    pub fn is_rejection_of_data(&self) -> bool {
+        let class = self.code().and_then(|code| code.code().get(..2));
+        matches!(class, Some("22" | "23" | "54" | "P0"))
+    }
+
     fn server_error(&self) -> Option<&DbError> {
         let Self::Driver(error) = self else { return None };
         error.as_db_error()

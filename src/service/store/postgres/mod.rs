@@ -1,8 +1,10 @@
 //! The store that replicas share. Each read or write is one statement, so it is atomic and takes
 //! one round trip.
 
+mod database;
 mod dial;
 mod failure;
+mod group_commit;
 mod libpq;
 mod migrations;
 mod pool;
@@ -12,18 +14,17 @@ mod tests;
 mod transaction;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use async_trait::async_trait;
+use database::Database;
 use dial::Dialer;
+use group_commit::GroupCommit;
 use libpq::Target;
 pub(super) use libpq::is_connection_string;
 use migrations::migrate;
 use pool::Pool;
-use statements::Statement;
 use tokio_postgres::Row;
-use tokio_postgres::error::SqlState;
 use transaction::Transaction;
 use uuid::Uuid;
 
@@ -32,9 +33,8 @@ use super::interface::{Expired, Listed, Listing, Records, Store, StoreKind, Writ
 use crate::error::Result;
 
 pub(super) struct Postgres {
-    pool: Arc<Pool>,
-    /// A write found the disk full, and no probe has found free space since.
-    is_disk_full: AtomicBool,
+    database: Arc<Database>,
+    writes: GroupCommit,
 }
 
 impl Postgres {
@@ -43,22 +43,8 @@ impl Postgres {
         let pool = Pool::new(Dialer::new(target), connections);
         let found_format = pool.run(Transaction::CALL.client_timeout(), migrate).await?;
         check_format(found_format)?;
-        Ok(Self { pool, is_disk_full: AtomicBool::new(false) })
-    }
-
-    /// The rows of a statement. A unique violation means that a concurrent write took the id or
-    /// the idempotency key, so like any other conflict it gives no rows.
-    async fn query(&self, statement: Statement) -> Result<Vec<Row>> {
-        match Transaction::CALL.run(&self.pool, statement).await {
-            Ok(rows) => Ok(rows),
-            Err(failure) if failure.is(&SqlState::UNIQUE_VIOLATION) => Ok(Vec::new()),
-            Err(failure) => {
-                if failure.is(&SqlState::DISK_FULL) {
-                    self.is_disk_full.store(true, Relaxed);
-                }
-                Err(failure.into())
-            }
-        }
+        let database = Database::new(pool);
+        Ok(Self { writes: GroupCommit::start(database.clone()), database })
     }
 }
 
@@ -69,12 +55,11 @@ impl Store for Postgres {
     }
 
     async fn commit(&self, write: Write) -> Result<bool> {
-        let rows = self.query(statements::commit(write)).await?;
-        Ok(!rows.is_empty())
+        self.writes.commit(write).await
     }
 
     async fn load(&self, id: Uuid, since: u64) -> Result<Option<Records>> {
-        let rows = self.query(statements::load(id, since)).await?;
+        let rows = self.database.query(statements::load(id, since)).await?;
         let Some(first) = rows.first() else { return Ok(None) };
         let mut records = Records {
             version: first.get::<_, i64>("version") as u64,
@@ -93,44 +78,38 @@ impl Store for Postgres {
     }
 
     async fn list(&self, listing: Listing) -> Result<Vec<Listed>> {
-        let rows = self.query(statements::list(listing)).await?;
+        let rows = self.database.query(statements::list(listing)).await?;
         let listed =
             |row: &Row| Listed { summary: row.get("summary"), updated_at: row.get("written") };
         Ok(rows.iter().map(listed).collect())
     }
 
     async fn summaries(&self, ids: &[Uuid]) -> Result<Vec<String>> {
-        let rows = self.query(statements::summaries(ids)).await?;
+        let rows = self.database.query(statements::summaries(ids)).await?;
         Ok(rows.iter().map(|row| row.get("summary")).collect())
     }
 
     async fn receipt(&self, scope: Uuid, key: &str) -> Result<Option<Vec<u8>>> {
-        let rows = self.query(statements::receipt(scope, key)).await?;
+        let rows = self.database.query(statements::receipt(scope, key)).await?;
         Ok(rows.first().map(|row| row.get("value")))
     }
 
     async fn delete(&self, id: Uuid) -> Result<bool> {
-        let rows = self.query(statements::delete(id)).await?;
+        let rows = self.database.query(statements::delete(id)).await?;
         Ok(!rows.is_empty())
     }
 
     async fn expire(&self, sessions: Option<Duration>, receipts: Duration) -> Result<Expired> {
-        let receipts = self.query(statements::expire_receipts(receipts)).await?.len();
+        let receipts = self.database.query(statements::expire_receipts(receipts)).await?.len();
         let mut expired = Expired { sessions: Vec::new(), receipts };
         if let Some(age) = sessions {
-            let rows = self.query(statements::expire_sessions(age)).await?;
+            let rows = self.database.query(statements::expire_sessions(age)).await?;
             expired.sessions = rows.iter().map(|row| row.get("id")).collect();
         }
         Ok(expired)
     }
 
     async fn ping(&self) -> Result<()> {
-        // SQL cannot ask for free space, and a trial write at every probe would bloat the table.
-        if self.is_disk_full.load(Relaxed) {
-            Transaction::PROBE.run(&self.pool, statements::trial_insert()).await?;
-            self.is_disk_full.store(false, Relaxed);
-        }
-        Transaction::PROBE.run(&self.pool, statements::empty_update()).await?;
-        Ok(())
+        self.database.ping().await
     }
 }

@@ -7,7 +7,7 @@ use tokio_postgres::types::{ToSql, Type};
 use uuid::Uuid;
 
 use crate::service::store::free_space::trial_bytes;
-use crate::service::store::interface::{Listing, MAX_EXPIRED_PER_CALL, Order, Write};
+use crate::service::store::interface::{Listing, MAX_EXPIRED_PER_CALL, Order, Receipt, Write};
 
 pub(super) struct Statement {
     pub sql: &'static str,
@@ -24,6 +24,16 @@ impl Statement {
     fn bind(mut self, value: impl ToSql + Send + Sync + 'static, sql_type: Type) -> Self {
         self.parameters.push((Box::new(value), sql_type));
         self
+    }
+
+    /// Adds an array parameter, with one element for each of `rows`.
+    fn bind_column<R, T: ToSql + Send + Sync + 'static>(
+        self,
+        rows: &[R],
+        value_of: impl Fn(&R) -> T,
+        array_type: Type,
+    ) -> Self {
+        self.bind(rows.iter().map(value_of).collect::<Vec<T>>(), array_type)
     }
 
     /// The parameters as the driver takes them.
@@ -60,11 +70,16 @@ const CREATE: &str = commit_sql!(
 /// The `WHERE` clause is the check of optimistic concurrency. Unless the name changes, no indexed
 /// column does, so PostgreSQL can update the row without touching an index (a HOT update).
 /// It decides that by the stored bytes, which may be compressed, so an equal name keeps those.
+///
+/// The unique index would catch a taken key too, but each retry would then leave dead rows, and an
+/// error in the database's log. Without receipts, the planner drops that condition.
 const UPDATE: &str = commit_sql!(
     "UPDATE abst_sessions SET version = $2, summary = $3, digest = $9, written = now(),
         name = CASE WHEN name = $11 THEN name ELSE $11 END,
         checkpoint = CASE WHEN $5 THEN $2 ELSE checkpoint END
-    WHERE id = $1 AND version = $2 - 1 AND digest = $10"
+    WHERE id = $1 AND version = $2 - 1 AND digest = $10
+        AND (cardinality($6) = 0 OR NOT EXISTS (
+            SELECT FROM abst_receipts WHERE scope = $1 AND key = ANY($7)))"
 );
 
 /// Gives one row on success. A conflict gives no row, or a unique violation.
@@ -84,6 +99,58 @@ pub(super) fn commit(write: Write) -> Statement {
         .bind(write.digest as i64, Type::INT8) // $9
         .bind(write.previous_digest as i64, Type::INT8) // $10
         .bind(write.name.map(String::into_bytes), Type::BYTEA) // $11
+}
+
+/// [`UPDATE`] for several sessions. The `LATERAL` subqueries make the planner look each row up by
+/// its key. `true = ANY($5)` lets it drop the deletion from a group without a checkpoint.
+///
+/// All parts of a statement see the tables as they were before it, so `trimmed` spares the new
+/// records. A receipt that is too new to be seen came with a new version, which `head` notices.
+const UPDATE_GROUP: &str = "
+    WITH locked AS (
+        SELECT w.* FROM unnest($1, $2, $3, $4, $5, $6, $7, $8)
+            AS w (id, version, summary, record, is_checkpoint, digest, previous_digest, name),
+        LATERAL (SELECT FROM abst_sessions WHERE id = w.id FOR NO KEY UPDATE SKIP LOCKED) AS s),
+    taken AS (
+        SELECT r.scope FROM unnest($9, $10) AS r (scope, key),
+        LATERAL (SELECT FROM abst_receipts WHERE scope = r.scope AND key = r.key LIMIT 1) AS old),
+    head AS (
+        UPDATE abst_sessions s
+        SET version = w.version, summary = w.summary, digest = w.digest, written = now(),
+            name = CASE WHEN s.name = w.name THEN s.name ELSE w.name END,
+            checkpoint = CASE WHEN w.is_checkpoint THEN w.version ELSE s.checkpoint END
+        FROM locked w
+        WHERE s.id = w.id AND s.version = w.version - 1 AND s.digest = w.previous_digest
+            AND w.id NOT IN (SELECT scope FROM taken)
+        RETURNING w.id, w.version, w.record, w.is_checkpoint),
+    trimmed AS (
+        DELETE FROM abst_records
+        WHERE true = ANY($5) AND session = ANY(ARRAY(SELECT id FROM head WHERE is_checkpoint))),
+    recorded AS (INSERT INTO abst_records SELECT id, version, record FROM head),
+    receipted AS (
+        INSERT INTO abst_receipts (scope, key, value)
+        SELECT * FROM unnest($9, $10, $11) AS r (scope, key, value)
+        WHERE scope = ANY(ARRAY(SELECT id FROM head)))
+    SELECT id, id IN (SELECT id FROM head) AS is_stored FROM locked";
+
+/// Commits writes to different sessions, each with receipts in its own scope only. It gives a row
+/// for each write, unless that session's row is missing or locked.
+pub(super) fn commit_group(writes: &[&Write]) -> Statement {
+    let receipts: Vec<&Receipt> = writes.iter().flat_map(|write| &write.receipts).collect();
+    let summary = |write: &&Write| escape_non_ascii(write.summary.clone());
+    let name = |write: &&Write| write.name.clone().map(String::into_bytes);
+    Statement::new(UPDATE_GROUP)
+        .bind_column(writes, |write| write.id, Type::UUID_ARRAY) // $1
+        .bind_column(writes, |write| write.version as i64, Type::INT8_ARRAY) // $2
+        .bind_column(writes, summary, Type::TEXT_ARRAY) // $3
+        .bind_column(writes, |write| write.record.clone(), Type::BYTEA_ARRAY) // $4
+        .bind_column(writes, |write| write.is_checkpoint, Type::BOOL_ARRAY) // $5
+        .bind_column(writes, |write| write.digest as i64, Type::INT8_ARRAY) // $6
+        .bind_column(writes, |write| write.previous_digest as i64, Type::INT8_ARRAY) // $7
+        .bind_column(writes, name, Type::BYTEA_ARRAY) // $8
+        .bind_column(&receipts, |receipt| receipt.scope, Type::UUID_ARRAY) // $9
+        .bind_column(&receipts, |receipt| receipt.key.clone(), Type::TEXT_ARRAY) // $10
+        .bind_column(&receipts, |receipt| receipt.value.clone(), Type::BYTEA_ARRAY) // $11
 }
 
 /// The same JSON in ASCII: `"é"` becomes `"\u00e9"`. A summary may hold users' text, which a
