@@ -5,19 +5,30 @@
 //! loses undoes the call, catches up with the store, and tries again:
 //!
 //! ```text
-//!   lock ──> has the key a receipt? ──yes──> answer from the receipt
-//!              ^        │ no
-//!              │        v
-//!              │     resolve ──> apply ──> commit ──stored──> reply
-//!              │                             │ │
-//!              └─ catch up <── undo <─conflict └─error──> undo, and report the error
+//!   lock ──> is the copy likely current? ──yes──> resolve ──> apply ──> commit ──stored──> reply
+//!              │ no                                  │          │         │
+//!              v                                     v          v         v
+//!   ┌─────> catch up <──────────────────── undo <── refused, no effect, or conflict
+//!   │          │
+//!   │          v
+//!   │       has the key a receipt? ──yes──> answer from the receipt
+//!   │          │ no
+//!   │          v
+//!   │       resolve ──> apply ──> commit ──stored──> reply
+//!   │                              │ │
+//!   └─────────── undo <───conflict─┘ └─error──> undo, and report the error
 //! ```
+//!
+//! The top row writes before it reads, which saves a shared store two round trips of three. A
+//! commit that succeeds proves that the copy was current and the key unused. Nothing else does, so
+//! every other answer comes from the loop below it. If the store fails in the top row, the write
+//! may have been applied: that error is reported, unless the key turns out to have a receipt.
 //!
 //! Two invariants hold. When the lock is released, memory has nothing that the store lacks. And a
 //! call is applied at most once for its `Idempotency-Key`, because the receipt is part of the commit.
 
 use std::sync::Arc;
-use std::time::{Instant, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use serde_json::value::RawValue;
 use uuid::Uuid;
@@ -27,7 +38,7 @@ use super::call::{Action, Call, TraceFile, digest_of_requests};
 use super::change::Change;
 use super::encoding::to_json;
 use super::idempotency::{Digest, json_digest};
-use super::map::SessionGuard;
+use super::map::{SessionGuard, SlotGuard};
 use super::outcome::{Outcome, Served};
 use super::receipt::{self, Fingerprint, ReceiptHeader};
 use super::registry::{Sessions, run_to_completion};
@@ -42,6 +53,9 @@ use crate::service::budget::{Lease, ReplyRoom};
 use crate::service::compute::{INLINE_TIME, INLINE_WORK};
 use crate::service::store::{Receipt, StoreKind, Write};
 use crate::service::work::{self, Work};
+
+/// The most work that a call stakes on a copy that may be stale. Beside more, a read costs little.
+const MAX_WORK_AT_RISK: Work = INLINE_WORK;
 
 /// A resolved call. It owns its data, since its commit goes on if the caller hangs up.
 struct Prepared {
@@ -78,17 +92,74 @@ struct Pending {
 
 enum Attempt {
     Stored(Box<Served>),
-    /// Another replica took the next version first. The session is as it was before the attempt.
+    /// The store has another version, or a receipt for the key.
     Conflict,
+    /// The call passed a limit before anything was written.
+    Refused(Error),
+    /// The store failed, and may or may not have the write.
+    StoreFailed(Error),
+}
+
+/// The outcome of writing before reading.
+enum Shortcut {
+    Stored(Box<Served>),
+    /// The call has to start over from the store's state. The session is still locked.
+    Abandoned(SlotGuard),
 }
 
 impl Sessions {
     /// Applies `call` to the session `id`, whole or not at all, and stores it.
     pub async fn apply(self: &Arc<Self>, id: Uuid, call: &Call<'_>) -> Result<Served> {
-        let session = self.open(id).await?;
+        let slot = self.map.lock(id).await;
+        let slot = match self.write_before_reading(slot, call).await? {
+            Shortcut::Stored(served) => return Ok(*served),
+            Shortcut::Abandoned(slot) => slot,
+        };
+        let session = self.make_current(slot).await?;
         self.apply_to(session, call).await
     }
 
+    /// Tries `call` on the copy in memory, if that is likely current and little is lost otherwise.
+    async fn write_before_reading(
+        self: &Arc<Self>,
+        slot: SlotGuard,
+        call: &Call<'_>,
+    ) -> Result<Shortcut> {
+        let is_shared = self.store.kind() == StoreKind::Shared;
+        let Some(session) = slot.session().filter(|copy| is_shared && is_likely_current(copy))
+        else {
+            return Ok(Shortcut::Abandoned(slot));
+        };
+        let work = call.action.work(&session.keys);
+        if work > MAX_WORK_AT_RISK {
+            return Ok(Shortcut::Abandoned(slot));
+        }
+        let prepare = |deadline: Deadline| self.prepare(session, call, deadline);
+        let Ok(prepared) = self.compute.run_stoppable(work, prepare).await else {
+            return Ok(Shortcut::Abandoned(slot));
+        };
+        if is_without_effect(call, &prepared.change)
+            || work_at_risk(session, &prepared) > MAX_WORK_AT_RISK
+        {
+            return Ok(Shortcut::Abandoned(slot));
+        }
+
+        let (session, attempt) = self.attempt_to_completion(slot.into_session(), prepared).await?;
+        match attempt {
+            Attempt::Stored(served) => return Ok(Shortcut::Stored(served)),
+            Attempt::Conflict | Attempt::Refused(_) => {}
+            Attempt::StoreFailed(error) => {
+                // A database that takes no writes can still answer a retry.
+                let Some(key) = &call.idempotency_key else { return Err(error) };
+                if !matches!(self.store.receipt(session.id, key).await, Ok(Some(_))) {
+                    return Err(error);
+                }
+            }
+        }
+        Ok(Shortcut::Abandoned(session.into_slot()))
+    }
+
+    /// Applies `call` to a session that has just been made current.
     pub(super) async fn apply_to(
         self: &Arc<Self>,
         mut session: SessionGuard,
@@ -113,16 +184,11 @@ impl Sessions {
                 return self.answer_unchanged(session, outcome, call.reply, false).await;
             }
 
-            // Between applying and committing, memory is ahead of the store. A caller that hangs
-            // up must not leave it so.
-            let sessions = self.clone();
-            let (returned, attempt) = run_to_completion(async move {
-                let attempt = sessions.attempt(&mut session, &prepared).await?;
-                Ok((session, attempt))
-            })
-            .await?;
-            if let Attempt::Stored(served) = attempt {
-                return Ok(*served);
+            let (returned, attempt) = self.attempt_to_completion(session, prepared).await?;
+            match attempt {
+                Attempt::Stored(served) => return Ok(*served),
+                Attempt::Refused(error) | Attempt::StoreFailed(error) => return Err(error),
+                Attempt::Conflict => {}
             }
 
             if start.elapsed() > self.compute.timeout() {
@@ -163,6 +229,21 @@ impl Sessions {
         })
     }
 
+    /// Between applying and committing, memory is ahead of the store. A caller that hangs up must
+    /// not leave it so.
+    async fn attempt_to_completion(
+        self: &Arc<Self>,
+        mut session: SessionGuard,
+        prepared: Prepared,
+    ) -> Result<(SessionGuard, Attempt)> {
+        let sessions = self.clone();
+        run_to_completion(async move {
+            let attempt = sessions.attempt(&mut session, &prepared).await;
+            Ok((session, attempt.unwrap_or_else(Attempt::Refused)))
+        })
+        .await
+    }
+
     /// Applies the change and commits it. Unless it is stored, the session is as it was.
     async fn attempt(&self, session: &mut Session, prepared: &Prepared) -> Result<Attempt> {
         let work = work_of_applying(session, prepared);
@@ -198,12 +279,13 @@ impl Sessions {
                 // The write may have been applied all the same. Watchers must ask the store.
                 self.watchers.wake(session.id);
             }
-            let work = 2 * work::scan(session.keys.len() + prepared.change.requests.len());
+            let work = work_of_undoing(session, &prepared.change);
             self.compute.finish(work, || session.undo(pending.undo, &prepared.change)).await;
-            return committed.map(|_| Attempt::Conflict);
+            return Ok(committed.map_or_else(Attempt::StoreFailed, |_| Attempt::Conflict));
         }
 
         session.keep(pending.undo, pending.backlog);
+        session.calls_to_read_first = session.calls_to_read_first.saturating_sub(1);
         let mut final_tree = None;
         if prepared.reply.wants_final_tree(pending.outcome.tree_changed) {
             final_tree = Some(self.current_tree(session).await);
@@ -353,6 +435,30 @@ fn is_without_effect(call: &Call, change: &Change) -> bool {
     matches!(call.action, Action::EditKeys { .. })
         && change.key_edit.is_none()
         && call.idempotency_key.is_none()
+}
+
+fn is_likely_current(session: &Session) -> bool {
+    !session.may_be_stale && session.calls_to_read_first == 0
+}
+
+/// The work that is wasted if the commit conflicts, as that of every retry does.
+fn work_at_risk(session: &Session, prepared: &Prepared) -> Work {
+    let change = &prepared.change;
+    let applying = work_of_applying(session, prepared);
+    let work = applying.saturating_add(work_of_undoing(session, change));
+    if work > MAX_WORK_AT_RISK {
+        return work;
+    }
+    let time = Duration::from_nanos(applying);
+    let backlog = session.backlog.with_record(&change.to_record(), session.live.tally(), time);
+    if backlog.is_checkpoint_due() {
+        return work + work::snapshot(&session.keys, &session.live);
+    }
+    work
+}
+
+fn work_of_undoing(session: &Session, change: &Change) -> Work {
+    2 * work::scan(session.keys.len() + change.requests.len())
 }
 
 fn work_of_applying(session: &Session, prepared: &Prepared) -> Work {

@@ -15,6 +15,10 @@ use crate::policy::Retention;
 use crate::service::store::StoreKind;
 use crate::service::work::{self, Work};
 
+/// After a write by another replica, this many calls in a row must find no other before a call
+/// writes without reading again. If calls go to two replicas at random, that is 1 time in 256.
+pub(super) const CALLS_TO_READ_FIRST: u8 = 8;
+
 /// How a session in memory compares with the store's, once it has applied the store's records.
 #[derive(PartialEq, Eq)]
 enum History {
@@ -27,6 +31,11 @@ impl Sessions {
     /// Locks a session, and makes sure that it is in memory and up to date.
     pub async fn open(&self, id: Uuid) -> Result<SessionGuard> {
         let slot = self.map.lock(id).await;
+        self.make_current(slot).await
+    }
+
+    /// Like [`Self::catch_up`], but asks the store only if it may be ahead.
+    pub(super) async fn make_current(&self, slot: SlotGuard) -> Result<SessionGuard> {
         let is_only_writer = self.store.kind() != StoreKind::Shared;
         if is_only_writer && slot.session().is_some_and(|session| !session.may_be_stale) {
             return Ok(slot.into_session());
@@ -66,6 +75,9 @@ impl Sessions {
         if !records.batches.is_empty() {
             let work = work_of_replay(session, &records.batches);
             self.compute.run(work, || self.replay(session, &records.batches)).await?;
+        }
+        if records.version != known_version {
+            session.calls_to_read_first = CALLS_TO_READ_FIRST;
         }
         session.version = records.version;
         session.may_be_stale = false;

@@ -38,6 +38,8 @@ pub(crate) struct Session {
     pub(super) backlog: Backlog,
     /// The store may be ahead, for instance after a write that failed but may have been applied.
     pub(super) may_be_stale: bool,
+    /// Another replica wrote lately, so this many more calls read the store before they write.
+    pub(super) calls_to_read_first: u8,
     pub(super) last_used: Instant,
     /// The last batch took too long to run on a runtime thread, and the next may be like it.
     pub(super) was_slow: bool,
@@ -112,6 +114,7 @@ impl Session {
             version: 0,
             backlog: Backlog::default(),
             may_be_stale: false,
+            calls_to_read_first: 0,
             last_used: Instant::now(),
             was_slow: false,
             tag: None,

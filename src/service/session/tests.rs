@@ -9,6 +9,7 @@ use tokio::sync::Semaphore;
 use uuid::Uuid;
 
 use super::encoding::to_json;
+use super::loading::CALLS_TO_READ_FIRST;
 use super::map::SessionGuard;
 use super::{
     Action, Blueprint, Call, Idempotency, Name, ReplyOptions, Requests, Served, Sessions, Watched,
@@ -34,6 +35,9 @@ const NO_FAILURE: Failure = Failure { write: usize::MAX, is_applied: false };
 
 struct FaultyStore {
     inner: Arc<dyn Store>,
+    kind: StoreKind,
+    /// The loads and the look-ups of receipts.
+    reads: AtomicUsize,
     writes: AtomicUsize,
     failure: Failure,
     /// Each write waits for a permit, and uses it up.
@@ -42,14 +46,24 @@ struct FaultyStore {
 
 impl FaultyStore {
     fn new(inner: Arc<dyn Store>, failure: Failure, permits: usize) -> Arc<Self> {
-        Arc::new(Self { inner, writes: 0.into(), failure, permits: Semaphore::new(permits) })
+        Self::of_kind(inner.kind(), inner, failure, permits)
+    }
+
+    fn of_kind(
+        kind: StoreKind,
+        inner: Arc<dyn Store>,
+        failure: Failure,
+        permits: usize,
+    ) -> Arc<Self> {
+        let permits = Semaphore::new(permits);
+        Arc::new(Self { inner, kind, reads: 0.into(), writes: 0.into(), failure, permits })
     }
 }
 
 #[async_trait]
 impl Store for FaultyStore {
     fn kind(&self) -> StoreKind {
-        self.inner.kind()
+        self.kind
     }
 
     async fn commit(&self, write: Write) -> Result<bool> {
@@ -65,6 +79,7 @@ impl Store for FaultyStore {
     }
 
     async fn load(&self, id: Uuid, since: u64) -> Result<Option<Records>> {
+        self.reads.fetch_add(1, SeqCst);
         self.inner.load(id, since).await
     }
 
@@ -73,6 +88,7 @@ impl Store for FaultyStore {
     }
 
     async fn receipt(&self, scope: Uuid, key: &str) -> Result<Option<Vec<u8>>> {
+        self.reads.fetch_add(1, SeqCst);
         self.inner.receipt(scope, key).await
     }
 
@@ -333,4 +349,109 @@ async fn the_watchers_of_one_change_share_one_tree() {
     let trees = watchers.join_all().await;
     assert!(trees.iter().all(|tree| tree.ptr_eq(&trees[0])));
     assert_eq!(server.waiting_calls(), 0);
+}
+
+/// Two replicas that share a store, and a session of the keys 1 to 20 that `here` created.
+struct Replicas {
+    here: Arc<Sessions>,
+    there: Arc<Sessions>,
+    /// The store as `here` sees it.
+    store: Arc<FaultyStore>,
+    id: Uuid,
+    _folder: tempfile::TempDir,
+}
+
+impl Replicas {
+    async fn new(failure_here: Failure) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let inner = folder_store(&folder).await;
+        let store = FaultyStore::of_kind(StoreKind::Shared, inner.clone(), failure_here, 100);
+        let here = sessions(store.clone());
+        let there = sessions(FaultyStore::of_kind(StoreKind::Shared, inner, NO_FAILURE, 100));
+        let id = create(&here, PolicyKind::Abst).await.unwrap();
+        Self { here, there, store, id, _folder: folder }
+    }
+
+    async fn serve_here(&self, keys: &[i64], idempotency_key: Option<&str>) -> Result<Served> {
+        let keys = KeyList::Integers(keys.to_vec());
+        let action = Action::Serve { requests: Requests::Listed(&keys), adds_unknown_keys: false };
+        let idempotency_key = idempotency_key.map(str::to_owned);
+        let call = Call { action, idempotency_key, reply: ReplyOptions::default() };
+        self.here.apply(self.id, &call).await
+    }
+
+    /// The reads and the writes that [`Self::serve_here`] takes.
+    async fn round_trips(&self, keys: &[i64], idempotency_key: Option<&str>) -> (usize, usize) {
+        let reads_before = self.store.reads.load(SeqCst);
+        let writes_before = self.store.writes.load(SeqCst);
+        self.serve_here(keys, idempotency_key).await.unwrap();
+        let reads = self.store.reads.load(SeqCst) - reads_before;
+        (reads, self.store.writes.load(SeqCst) - writes_before)
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_replica_reads_first_only_for_a_while_after_another_has_written() {
+    let replicas = Replicas::new(NO_FAILURE).await;
+    assert_eq!(replicas.round_trips(&[1], None).await, (0, 1));
+    assert_eq!(replicas.round_trips(&[1], Some("key")).await, (0, 1));
+
+    take(&replicas.there, replicas.id, Step::Batch(1)).await.unwrap();
+    assert_eq!(replicas.round_trips(&[1], None).await, (1, 2));
+    for _ in 1..CALLS_TO_READ_FIRST {
+        assert_eq!(replicas.round_trips(&[1], None).await, (1, 1));
+    }
+    assert_eq!(replicas.round_trips(&[1], None).await, (0, 1));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_retry_of_a_large_batch_is_not_served_again() {
+    let replicas = Replicas::new(NO_FAILURE).await;
+    let keys = vec![1; 50_000];
+    assert_eq!(replicas.round_trips(&keys, Some("key")).await, (2, 1));
+    assert_eq!(replicas.round_trips(&keys, Some("key")).await, (2, 0));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_stale_copy_does_not_refuse_a_key_that_another_replica_added() {
+    let replicas = Replicas::new(NO_FAILURE).await;
+    take(&replicas.there, replicas.id, Step::Replace(30, &[2])).await.unwrap();
+    assert_eq!(replicas.serve_here(&[30], None).await.unwrap().outcome.totals.requests, 1);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_stale_copy_does_not_skip_adding_a_key_that_another_replica_removed() {
+    let replicas = Replicas::new(NO_FAILURE).await;
+    take(&replicas.there, replicas.id, Step::Replace(30, &[2])).await.unwrap();
+    let add = KeyList::Integers(vec![2]);
+    let action = Action::EditKeys { add: &add, remove: &KeyList::Integers(Vec::new()) };
+    let call = Call { action, idempotency_key: None, reply: ReplyOptions::default() };
+    assert_eq!(replicas.here.apply(replicas.id, &call).await.unwrap().outcome.added_keys, 1);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_retry_on_a_current_copy_is_answered_from_its_receipt() {
+    // The writes are the creation, the first call, a retry, and a retry that the store fails.
+    let replicas = Replicas::new(Failure { write: 3, is_applied: false }).await;
+    let first = essence(&replicas.serve_here(&[2], Some("key")).await.unwrap());
+    let assert_repeats = async || {
+        let retry = replicas.serve_here(&[2], Some("key")).await.unwrap();
+        assert!(retry.is_repeat);
+        assert_eq!(essence(&retry), first);
+    };
+    assert_repeats().await;
+    assert_repeats().await;
+    assert_eq!(replicas.store.writes.load(SeqCst), 4);
+
+    // As a new call, it would now be refused.
+    take(&replicas.here, replicas.id, Step::Replace(30, &[2])).await.unwrap();
+    assert_repeats().await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_failed_write_that_may_have_been_applied_is_not_tried_again() {
+    let replicas = Replicas::new(Failure { write: 1, is_applied: true }).await;
+    let failed = replicas.serve_here(&[1], None).await;
+    assert_eq!(failed.err().map(|error| error.cause), Some(Cause::StoreUnavailable));
+    assert_eq!(replicas.serve_here(&[1], None).await.unwrap().outcome.totals.requests, 2);
 }
