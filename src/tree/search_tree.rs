@@ -2,6 +2,7 @@
 
 use std::borrow::Borrow;
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 
 use super::builder::Builder;
 use super::links::Links;
@@ -83,15 +84,23 @@ impl<K: Ord> SearchTree<K> {
     where
         K: Borrow<Q>,
     {
-        let mut insertion_point = 0;
-        for (rank, ordering) in self.walk(key) {
-            match ordering {
-                Ordering::Equal => return Ok(rank as usize),
-                Ordering::Less => {}
-                Ordering::Greater => insertion_point = rank as usize + 1,
+        // Which way a search turns is close to a coin toss, so a branch on it would often be
+        // mispredicted. Instead both children are loaded beside the key, and one is selected.
+        let children = &self.links.children[..self.keys.len()];
+        let mut rank = self.links.root() as usize;
+        loop {
+            let [left, right] = children[rank];
+            let ordering = key.cmp(self.keys[rank].borrow());
+            if ordering.is_eq() {
+                return Ok(rank);
             }
+            let child = select_unpredictable(ordering.is_lt(), left, right) as usize;
+            // A missing child is past every rank, so this test is also the next bounds check.
+            if child >= children.len() {
+                return Err(rank + usize::from(ordering.is_gt()));
+            }
+            rank = child;
         }
-        Err(insertion_point)
     }
 
     /// The keys that a search for `key` compares it with, from the root down.
@@ -145,5 +154,24 @@ impl<K: Ord> SearchTree<K> {
             Ordering::Equal => None,
             Ordering::Greater => self.links.right(rank).map(visit),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Builder, SearchTree};
+
+    #[test]
+    fn a_search_agrees_with_binary_search_for_present_and_absent_keys() {
+        for builder in [Builder::Sfe, Builder::Balanced, Builder::Optimal] {
+            for n in 1..40_u64 {
+                // Odd keys leave a gap on each side of every key. The counts skew the tree.
+                let counts = (0..n).map(|index| (2 * index + 1, 1 << (index * 7 % 11)));
+                let tree = SearchTree::build(builder, counts).unwrap();
+                for key in 0..=2 * n {
+                    assert_eq!(tree.search(&key), tree.keys().binary_search(&key));
+                }
+            }
+        }
     }
 }
