@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use axum::body::Bytes;
 use axum::serve::ListenerExt;
@@ -23,6 +23,16 @@ fn has_wrk() -> bool {
 
 /// Calls a second, from clients that each keep to one of `paths`.
 fn wrk(address: &str, paths: &[String], bodies: &[String], is_keyed: bool) -> f64 {
+    wrk_with(CLIENTS, address, paths, bodies, is_keyed)
+}
+
+fn wrk_with(
+    clients: usize,
+    address: &str,
+    paths: &[String],
+    bodies: &[String],
+    is_keyed: bool,
+) -> f64 {
     let files = [paths, bodies].map(|lines| {
         let mut file = tempfile::NamedTempFile::new().unwrap();
         file.write_all(lines.join("\n").as_bytes()).unwrap();
@@ -31,8 +41,8 @@ fn wrk(address: &str, paths: &[String], bodies: &[String], is_keyed: bool) -> f6
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/ratios/cycle.lua");
     let mut wrk = Command::new("wrk");
     wrk.args([
-        format!("-t{CLIENTS}"),
-        format!("-c{CLIENTS}"),
+        format!("-t{clients}"),
+        format!("-c{clients}"),
         "-d2s".into(),
         format!("-s{script}"),
     ]);
@@ -92,7 +102,9 @@ pub fn http() {
     if !has_wrk() {
         return;
     }
-    let (server, single, large) = (Server::start(&[]), batches(1, 10_000), batches(10_000, 20));
+    let server = Server::start(&[]);
+    let single = batches(1, 10_000);
+    let large = batches(10_000, 20);
     ratio("one-request batches / `/healthz`", "calls a second", 7, || {
         (batch_rate(&server, &single), wrk(&server.address, &["/healthz".into()], &[], false))
     });
@@ -115,7 +127,8 @@ pub fn waiting() {
     if !has_wrk() {
         return;
     }
-    let (server, single) = (Server::start(&[]), batches(1, 10_000));
+    let server = Server::start(&[]);
+    let single = batches(1, 10_000);
     let wait = |_| {
         let mut stream = std::net::TcpStream::connect(&server.address).unwrap();
         let path = server.session(&json!({"n": KEYS})) + "/tree?wait=60";
@@ -136,41 +149,101 @@ pub fn stores() {
     if !has_wrk() {
         return;
     }
-    let (folder, bodies) =
-        (tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), batches(1000, 100));
-    let beside_memory = |name: &str, store: &str| {
-        let (durable, memory) = (Server::with_store(store, &[]), Server::start(&[]));
-        let round = || (batch_rate(&durable, &bodies), batch_rate(&memory, &bodies));
-        ratio(&format!("1,000-request batches: {name} / `memory`"), "batches a second", 5, round);
-        let keyed = || rate_with(&durable, &bodies, "?trees=none", true);
-        let round = || (keyed(), batch_rate(&durable, &bodies));
-        ratio(
-            &format!("{name}: with an `Idempotency-Key` / without"),
-            "batches a second",
-            5,
-            round,
-        );
-    };
-    beside_memory("folder", folder.path().join("store").to_str().unwrap());
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let bodies = batches(1000, 100);
+    beside_memory("folder", folder.path().join("store").to_str().unwrap(), &bodies);
     let mut file = std::fs::File::create(folder.path().join("probe")).unwrap();
     let server = Server::with_store(folder.path().join("store").to_str().unwrap(), &[]);
     ratio("the folder's batches / plain syncs of 4 KiB", "a second", 3, || {
         let sync = |_| file.write_all(&[1; 4096]).and_then(|()| file.sync_data()).unwrap();
         (batch_rate(&server, &bodies), 500e9 / nanos(|| (0..500).for_each(sync)))
     });
-    match std::env::var("ABST_TEST_POSTGRES_URL") {
-        Ok(url) => beside_memory("PostgreSQL", &url),
-        Err(_) => skipped("PostgreSQL", "set ABST_TEST_POSTGRES_URL"),
+}
+
+/// The rows that each durable store gets.
+fn beside_memory(name: &str, store: &str, bodies: &[String]) {
+    let durable = Server::with_store(store, &[]);
+    let memory = Server::start(&[]);
+    let round = || (batch_rate(&durable, bodies), batch_rate(&memory, bodies));
+    ratio(&format!("1,000-request batches: {name} / `memory`"), "batches a second", 5, round);
+    let round = || (rate_with(&durable, bodies, "?trees=none", true), batch_rate(&durable, bodies));
+    ratio(&format!("{name}: with an `Idempotency-Key` / without"), "batches a second", 5, round);
+}
+
+pub fn postgres() {
+    let Ok(url) = std::env::var("ABST_TEST_POSTGRES_URL") else {
+        return skipped("PostgreSQL", "set ABST_TEST_POSTGRES_URL");
+    };
+    if !has_wrk() {
+        return;
+    }
+    let bodies = batches(1000, 100);
+    beside_memory("PostgreSQL", &url, &bodies);
+
+    let replicas = [Server::with_store(&url, &[]), Server::with_store(&url, &[])];
+    let one_replica = std::slice::from_ref(&replicas[0]);
+    ratio("PostgreSQL: 16 clients / one", "batches a second", 5, || {
+        let path = new_batch_path(&replicas[0]);
+        let lone = wrk_with(1, &replicas[0].address, &[path], &bodies, false);
+        (batch_rate(&replicas[0], &bodies), lone)
+    });
+    for (name, routing) in [("sticky", Routing::Sticky), ("in turn", Routing::InTurn)] {
+        ratio(&format!("two replicas, {name} / one"), "batches a second", 5, || {
+            (routed_rate(&replicas, routing, &bodies), routed_rate(one_replica, routing, &bodies))
+        });
     }
 }
 
+fn new_batch_path(server: &Server) -> String {
+    server.session(&json!({"n": KEYS})) + "/requests?trees=none"
+}
+
+/// Which replica gets a session's next batch.
+#[derive(Clone, Copy)]
+enum Routing {
+    /// Always the same one.
+    Sticky,
+    /// The next one. This is the worst case: a replica's copy is never current.
+    InTurn,
+}
+
+/// Batches a second, with a new session for each client. The clients are threads, since `wrk`
+/// knows only one address.
+fn routed_rate(replicas: &[Server], routing: Routing, bodies: &[String]) -> f64 {
+    let replica = |index: usize| &replicas[index % replicas.len()];
+    let paths: Vec<_> = (0..CLIENTS).map(|client| new_batch_path(replica(client))).collect();
+    let start = Instant::now();
+    let run_client = |client: usize| {
+        let mut sent = 0;
+        while start.elapsed() < Duration::from_secs(2) {
+            let server = match routing {
+                Routing::Sticky => replica(client),
+                Routing::InTurn => replica(client + sent),
+            };
+            let body = bodies[sent % bodies.len()].as_bytes();
+            let reply = server.send("POST", &paths[client], &[], body);
+            assert_eq!(reply.status, 200, "{}", reply.text());
+            sent += 1;
+        }
+        sent
+    };
+    let sent: usize = std::thread::scope(|scope| {
+        let clients: Vec<_> =
+            (0..CLIENTS).map(|client| scope.spawn(move || run_client(client))).collect();
+        clients.into_iter().map(|client| client.join().unwrap()).sum()
+    });
+    sent as f64 / start.elapsed().as_secs_f64()
+}
+
 pub fn fairness() {
-    let (server, cores) = (Server::start(&[]), std::thread::available_parallelism().unwrap().get());
+    let server = Server::start(&[]);
+    let cores = std::thread::available_parallelism().unwrap().get();
     let body = json!({"weights": traces::counts(1_000_000, &traces::zipf(1_000_000, 1_000_000))})
         .to_string();
     let heavy = || assert_eq!(server.send("POST", "/v1/trees", &[], body.as_bytes()).status, 200);
     ratio("p99 of `/healthz` with all cores busy / one tree of 10^6 keys", "ms", 5, || {
-        let (alone, done) = (nanos(heavy), AtomicBool::new(false));
+        let alone = nanos(heavy);
+        let done = AtomicBool::new(false);
         let probe = |_| {
             std::thread::sleep(Duration::from_millis(2));
             nanos(|| server.get("/healthz"))

@@ -7,6 +7,7 @@ mod engine;
 mod growing;
 mod hostile;
 mod load;
+mod lookups;
 mod network;
 mod scale;
 mod schedule;
@@ -19,6 +20,7 @@ mod traces;
 fn main() {
     let sections: [(&str, fn()); _] = [
         ("engine", engine::run),
+        ("lookups", lookups::run),
         ("rebuilds", engine::rebuilds),
         ("policies", engine::policies),
         ("schedule", schedule::run),
@@ -29,6 +31,7 @@ fn main() {
         ("growing", growing::run),
         ("ageing", growing::ageing),
         ("stores", load::stores),
+        ("postgres", load::postgres),
         ("fairness", load::fairness),
         ("scale", scale::growth),
         ("memory", scale::session_memory),

@@ -61,6 +61,8 @@ impl Server {
         let config = ureq::Agent::config_builder()
             .http_status_as_error(false)
             .proxy(None)
+            .max_idle_connections(16)
+            .max_idle_connections_per_host(16)
             .max_idle_age(Duration::from_secs(2))
             .timeout_global(Some(Duration::from_mins(2)));
         Self { child, address, log, agent: config.build().into() }
