@@ -88,19 +88,22 @@ impl<K: Ord> SearchTree<K> {
         // mispredicted. Instead both children are loaded beside the key, and one is selected.
         let children = &self.links.children[..self.keys.len()];
         let mut rank = self.links.root() as usize;
-        loop {
-            let [left, right] = children[rank];
+        let mut insertion_point = 0;
+        // A missing child is past every rank, so the bounds check also ends the search.
+        while let Some(&[left, right]) = children.get(rank) {
             let ordering = key.cmp(self.keys[rank].borrow());
             if ordering.is_eq() {
                 return Ok(rank);
             }
-            let child = select_unpredictable(ordering.is_lt(), left, right) as usize;
-            // A missing child is past every rank, so this test is also the next bounds check.
-            if child >= children.len() {
-                return Err(rank + usize::from(ordering.is_gt()));
+            insertion_point = rank + usize::from(ordering.is_gt());
+            // Only a leaf has equal links. Using both here keeps the compiler from loading just
+            // the selected one, which would have to wait for the comparison.
+            if left == right {
+                break;
             }
-            rank = child;
+            rank = select_unpredictable(ordering.is_lt(), left, right) as usize;
         }
+        Err(insertion_point)
     }
 
     /// The keys that a search for `key` compares it with, from the root down.
