@@ -12,7 +12,7 @@ use crate::support::{Server, abst};
 #[serde(deny_unknown_fields)]
 struct Case {
     file: PathBuf,
-    /// `tree` or `simulate`.
+    /// `tree`, `simulate` or `network`.
     command: String,
     /// The flags that every run needs.
     #[serde(default)]
@@ -22,7 +22,11 @@ struct Case {
     /// The flags that the message must suggest, and that lead to the right reading.
     #[serde(default)]
     suggestion: String,
-    /// The right reading: `keys` in order, and `weights` or `requests`.
+    /// Words by which the message must name what is wrong.
+    #[serde(default)]
+    cause: String,
+    /// The right reading: `keys` in order, and `weights` or `requests`; or `nodes`, and `pairs` of a
+    /// source, a destination and a weight.
     reads_as: Option<Value>,
 }
 
@@ -35,6 +39,9 @@ struct Outcome {
 /// Runs a case on the command line, and checks that the server agrees.
 fn run(server: &Server, case: &Case, flags: &str) -> Outcome {
     let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files").join(&case.file);
+    // On one switch, the cost depends on every pair's direction and weight.
+    let search = if case.command == "network" { "--switches 1 --effort 100" } else { "" };
+    let flags = &format!("{flags} {search}");
     let output = abst()
         .arg(&case.command)
         .arg(&file)
@@ -44,7 +51,11 @@ fn run(server: &Server, case: &Case, flags: &str) -> Outcome {
         .unwrap();
     let printed: Option<Value> = serde_json::from_slice(&output.stdout).ok();
 
-    let route = if case.command == "tree" { "trees" } else { "simulations" };
+    let route = match case.command.as_str() {
+        "tree" => "trees",
+        "network" => "networks",
+        _ => "simulations",
+    };
     let path = format!("/v1/{route}/file?{}", as_query(flags));
     // This is curl's default type, under which a file without a line end is suspect.
     let headers = [("content-type", "application/x-www-form-urlencoded")];
@@ -65,6 +76,19 @@ fn as_query(flags: &str) -> String {
 /// Compares `reply` with the JSON route's reply to the right reading. That route gets ranks in place
 /// of keys, since it would order strings such as `"900"` as text.
 fn assert_reads_as(server: &Server, case: &Case, reply: Value, right: &Value) {
+    if let Some(pairs) = right["pairs"].as_array() {
+        let pair = |pair: &Value| json!({"from": pair[0], "to": pair[1], "weight": pair[2]});
+        let mut pairs: Vec<Value> = pairs.iter().map(pair).collect();
+        // Pairs without traffic name the idle nodes.
+        let nodes = items(&right["nodes"]);
+        pairs.extend(nodes.iter().map(|node| json!({"from": nodes[0], "to": node, "weight": 0})));
+        let body = json!({"pairs": pairs, "switches": 1, "effort": 100});
+        let expected = server.post("/v1/networks", &body).ok();
+        for field in ["n", "cost", "lower_bound", "oblivious_cost", "matchings"] {
+            assert_eq!(reply[field], expected[field], "{field} of {case:?}");
+        }
+        return;
+    }
     if let Some(requests) = right["requests"].as_array() {
         let rank = |key| items(&right["keys"]).iter().position(|other| other == key);
         let ranks: Vec<_> = requests.iter().map(rank).collect();
@@ -88,6 +112,7 @@ fn each_file_is_read_correctly_or_gets_a_message() {
             let message = run(&server, case, &case.flags).stderr;
             assert!(!message.is_empty(), "{case:?}");
             assert!(line == 0 || message.contains(&format!("line {line}:")), "{case:?}: {message}");
+            assert_says(&message, &[&case.cause]);
             assert_says(&message, &case.suggestion.split("--").map(str::trim).collect::<Vec<_>>());
         }
         if let Some(right) = &case.reads_as {

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::model::{FileBounds, KeyOrder, KeyType, Purpose, SessionKeys};
+use super::model::{FileBounds, KeyOrder, KeyType, Purpose, SessionKeys, check_count_so_far};
 use super::overrides::{Options, Overrides, TraceOverrides};
 use super::read::read_entries;
 use super::report::ReadReport;
@@ -77,7 +77,7 @@ fn read_batch(
         if cell.is_empty() {
             return reporter.skip_or_refuse(empty_key().on_line(entry.line));
         }
-        bounds.limits.requests.check(reporter.report.rows as usize + 1)?;
+        check_count_so_far(bounds.limits.requests, reporter.report.rows as usize + 1)?;
         let key = session.parse(cell);
         let Err(mut error) = accept(key) else {
             reporter.report.rows += 1;
@@ -98,5 +98,5 @@ fn read_batch(
         return Err(reporter.no_rows());
     }
     reporter.set_key_type(key_type, key_order);
-    Ok(reporter.report)
+    Ok(reporter.into_report())
 }

@@ -3,12 +3,15 @@
 use std::collections::HashSet;
 use std::io::Read;
 
-use super::model::{Delimiter, FileBounds, KeyOrder, KeyType, Purpose, ambiguous, invalid, names};
+use super::entry::Entry;
+use super::model::{
+    Delimiter, FileBounds, InputFormat, KeyOrder, KeyType, Purpose, ambiguous, check_count_so_far,
+    invalid, names,
+};
 use super::overrides::{DistributionOverrides, Options, Overrides};
 use super::read::read_entries;
 use super::report::{ReadReport, WarningCode};
 use super::reporter::Reporter;
-use super::table::Entry;
 use super::trace::read_trace;
 use super::values::keys::{KeyColumn, sort_keys, validate_key};
 use super::values::weights::WeightColumn;
@@ -37,7 +40,8 @@ pub(crate) fn read_distribution(
     let options = DistributionOverrides::validate(overrides)?;
     let mut builder = Builder::new(options);
     let check_size = |builder: &Builder, row: &OwnedEntry| {
-        bounds.limits.keys.check(builder.key_count).map_err(|error| error.on_line(row.line))
+        check_count_so_far(bounds.limits.keys, builder.key_count)
+            .map_err(|error| error.on_line(row.line))
     };
     // Each row is held back until the next arrives, because the last one may be a total.
     let mut held: Option<OwnedEntry> = None;
@@ -106,6 +110,8 @@ struct Builder<'a> {
     keys: Texts,
     lines: Vec<u64>,
     key_count: usize,
+    /// The line of the first weight.
+    first_line: u64,
     /// With gaps, these alternate: gap, key, gap, …, gap. One column gives them one decimal mark.
     weights: WeightColumn,
 }
@@ -117,6 +123,7 @@ impl<'a> Builder<'a> {
             keys: Texts::default(),
             lines: Vec::new(),
             key_count: 0,
+            first_line: 0,
             weights: WeightColumn::new(options.decimal),
         }
     }
@@ -144,6 +151,9 @@ impl<'a> Builder<'a> {
             validate_key(key, &self.options)?;
         }
         self.weights.push(&row.weight, row.line)?;
+        if self.key_count == 0 {
+            self.first_line = row.line;
+        }
         self.key_count += 1;
         if let Some(key) = &row.key {
             self.keys.push(key);
@@ -158,19 +168,15 @@ impl<'a> Builder<'a> {
         error: Error,
         reporter: &mut Reporter,
     ) -> Result<()> {
-        // Conflicting decimal marks are the fault of the column, and not of this line.
-        if error.cause == Cause::AmbiguousFile {
-            return Err(error);
-        }
-        if row.key.is_some() {
-            return reporter.skip_or_refuse(error);
+        if row.key.is_some() || error.cause == Cause::AmbiguousFile {
+            return reporter.skip_or_refuse_entry(Some(&row.weight), error);
         }
         let error = error.or_switch("if the file is a trace", "count");
         // If no line has been a number yet, advice to skip such lines would not help.
         if self.weights.len() == 0 && !self.options.skip_bad_lines {
             return Err(error);
         }
-        reporter.skip_or_refuse(error)
+        reporter.skip_or_refuse_entry(Some(&row.weight), error)
     }
 
     /// Rule: the last row is a total if it is the sum of the others and its key sets it apart, as in
@@ -237,7 +243,8 @@ impl<'a> Builder<'a> {
     }
 
     fn finish(self, mut reporter: Reporter) -> Result<Distribution> {
-        let Self { options, keys, lines, key_count, weights } = self;
+        let Self { options, keys, lines, key_count, first_line, weights } = self;
+        let may_be_cumulative = weights.may_be_cumulative();
         let (mut weights, decimal) =
             weights.finish(reporter.delimiter, reporter.report.weight_name.as_deref())?;
         if key_count == 0 {
@@ -251,14 +258,23 @@ impl<'a> Builder<'a> {
         reporter.report.rows = key_count as u64 + u64::from(gaps.is_some());
         reporter.report.decimal = decimal.map(|mark| mark.name().into());
 
+        let are_weights_guessed = options.weight_column.is_none() && gaps.is_none();
+        if are_weights_guessed {
+            let may_be_ranks = !lines.is_empty() && may_be_ranks(&weights);
+            warn_of_unlikely_weights(may_be_ranks, may_be_cumulative, &mut reporter);
+        }
         let keys = if lines.is_empty() {
-            if options.weight_column.is_none() && gaps.is_none() {
+            if are_weights_guessed {
                 warn_of_possible_trace(&weights, &mut reporter);
+            }
+            if options.header.is_none() {
+                warn_of_leading_count(&weights, first_line, &mut reporter);
             }
             reporter.set_key_type(KeyType::Integer, KeyOrder::Number);
             KeySet::numbered(key_count)
         } else {
-            let column = KeyColumn { cells: keys, first_lines: &lines, row_ids: None };
+            let column =
+                KeyColumn { cells: keys, first_lines: &lines, row_ids: None, holds_nodes: false };
             let list = column.into_keys(&options, &mut reporter)?;
             let (keys, order) =
                 sort_keys(&list, &reporter).map_err(|_| duplicate_key(&list, &lines, &reporter))?;
@@ -276,7 +292,58 @@ impl<'a> Builder<'a> {
             None => Demand::Keys(Weights::new(&weights)?),
             Some(gaps) => Demand::WithGaps(GapWeights::new(&weights, &gaps)?),
         };
-        Ok(Distribution { keys, weights, input: reporter.report })
+        Ok(Distribution { keys, weights, input: reporter.into_report() })
+    }
+}
+
+/// Rule: the numbers from 1 to n may be places in a ranking, as in `1,ash / 2,elm / 3,oak / …`. Out
+/// of order, it takes more of them to tell.
+fn may_be_ranks(weights: &[Weight]) -> bool {
+    const MIN_IN_ORDER: usize = 5;
+    const MIN_IN_ANY_ORDER: usize = 10;
+    let count = weights.len() as u64;
+    let as_place = |weight: &Weight| weight.to_fixed(0).filter(|&place| place <= count);
+    let Some(mut places) = weights.iter().map(as_place).collect::<Option<Vec<u64>>>() else {
+        return false;
+    };
+    if places.len() >= MIN_IN_ANY_ORDER {
+        places.sort_unstable();
+    }
+    places.len() >= MIN_IN_ORDER && places.windows(2).all(|pair| pair[0] + 1 == pair[1])
+}
+
+/// Rule: ranks and running totals give the most weight to the keys that matter least. A column is
+/// taken for them by a name such as `rank` or `cum_share`, or else by its values, unless it is named
+/// like weights.
+fn warn_of_unlikely_weights(may_be_ranks: bool, may_be_cumulative: bool, reporter: &mut Reporter) {
+    let report = &reporter.report;
+    // A list on one line has no column.
+    let Some(column) = report.weight_column else { return };
+    let name = report.weight_name.as_deref().unwrap_or_default();
+    let values_decide = !names::is_weight(name);
+    let detail = if names::is_rank(name) || (values_decide && may_be_ranks) {
+        "the weights look like ranks or row numbers, so the last key weighs most; give each key a \
+         count, or a weight such as 1/rank"
+    } else if names::is_cumulative(name) || (values_decide && may_be_cumulative) {
+        "the weights look like cumulative shares, so the last key weighs most; give each key its \
+         own share"
+    } else {
+        return;
+    };
+    let warning = ambiguous(detail).or_set("if they are the weights", "weight_column", column);
+    reporter.warn(WarningCode::UnlikelyWeights, warning);
+}
+
+/// Rule: in a lone column, a first weight that is the number of the others may be just that, as in
+/// `5 / 30 / 20 / 25 / 15 / 10`.
+fn warn_of_leading_count(weights: &[Weight], first_line: u64, reporter: &mut Reporter) {
+    let report = &reporter.report;
+    let is_plain_column = report.input_format == InputFormat::Text
+        && report.weight_column.is_some()
+        && !report.header;
+    let others = weights.len() - 1;
+    if is_plain_column && weights[0].to_fixed(0) == Some(others as u64) {
+        reporter.warn_of_leading_count(others, first_line);
     }
 }
 

@@ -1,4 +1,4 @@
-//! The file reader: distributions, traces and pairs, as people and their tools save them.
+//! The file reader: distributions, traces and traffic, as people and their tools save them.
 //!
 //! A file streams through these stages, which `read.rs` connects:
 //!
@@ -8,6 +8,7 @@
 //! | `decode` | bytes | numbered lines of text |
 //! | `formats` | lines, or binary records | a header and rows of cells |
 //! | `table`, with `columns` | rows | the cells of the chosen columns |
+//! | `table`, with `matrix` or `across` | rows of another shape | the same cells |
 //! | `values` | cells | ordered keys, and weights |
 //!
 //! `distribution`, `trace`, `batch` and `pairs` are the entry points, one for each kind of file.
@@ -19,11 +20,14 @@
 //! Much of the reader is heuristics. Each is a function whose doc comment starts with "Rule:" and
 //! shows a file that needs it, with ` / ` for a line end. `docs/files.md` lists them all by name.
 
+mod across;
 mod batch;
 mod columns;
 mod decode;
 mod distribution;
+mod entry;
 mod formats;
+mod matrix;
 mod model;
 mod overrides;
 mod pairs;

@@ -16,7 +16,8 @@ use crate::error::{Cause, Error, Result, quote};
 pub(crate) struct Overrides {
     /// The column of the keys: its name, or its number from 1.
     pub key_column: Option<String>,
-    /// The column of the weights: its name, or its number from 1.
+    /// The column of the weights: its name, or its number from 1. For pairs, `none` says that each
+    /// row counts once.
     pub weight_column: Option<String>,
     /// The column that weighs the gap after each row's key: its name, or its number from 1. The
     /// first row then holds only the gap before all keys.
@@ -39,6 +40,7 @@ pub(crate) struct Overrides {
     /// How keys are ordered: `number`, `address` or `text`.
     pub key_order: Option<KeyOrder>,
     /// `text`, `list`, `json`, `json_lines`, or libCacheSim's `oracle_general`, which is never guessed.
+    /// For a network, also `matrix` or `matrix_market`.
     pub input_format: Option<InputFormat>,
     /// Whether the last row is a total, to be left out: `true` or `false`.
     pub total_row: Option<bool>,
@@ -58,6 +60,8 @@ pub(crate) struct Overrides {
 struct Unsuited {
     names: &'static [&'static str],
     reason: &'static str,
+    /// Whether `weight_column=none` has a meaning, other than as the name of a column.
+    allows_no_weights: bool,
 }
 
 impl Unsuited {
@@ -77,7 +81,15 @@ impl Unsuited {
                 return Err(invalid_query(format!("{}; leave out `{name}`", self.reason)));
             }
         }
-        Options::new(given)
+        let mut options = Options::new(given)?;
+        if self.allows_no_weights
+            && matches!(options.weight_column, Some(Selector::Name(NO_WEIGHTS)))
+        {
+            options.weight_column = None;
+            options.has_no_weights = true;
+        }
+        options.check_consistency()?;
+        Ok(options)
     }
 
     fn other_parameters(&self, location: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
@@ -110,7 +122,8 @@ overrides_for!(
     DistributionOverrides,
     Unsuited {
         names: &["from_column", "to_column", "keep_idle_nodes"],
-        reason: "a distribution has keys, not pairs"
+        reason: "a distribution has keys, not pairs",
+        allows_no_weights: false,
     }
 );
 overrides_for!(
@@ -126,6 +139,7 @@ overrides_for!(
             "keep_idle_nodes"
         ],
         reason: "a trace has no weights and no pairs, since each row is one request",
+        allows_no_weights: false,
     }
 );
 overrides_for!(
@@ -133,8 +147,12 @@ overrides_for!(
     Unsuited {
         names: &["key_column", "gap_column", "total_row", "count"],
         reason: "each row is a pair, with a source, a destination and perhaps a weight",
+        allows_no_weights: true,
     }
 );
+
+/// The `weight_column` of pairs that each count once.
+pub(super) const NO_WEIGHTS: &str = "none";
 
 /// How a user refers to a column.
 #[derive(Clone, Copy)]
@@ -151,6 +169,8 @@ pub(crate) struct Options<'a> {
     pub key_column: Option<Selector<'a>>,
     pub to_column: Option<Selector<'a>>,
     pub weight_column: Option<Selector<'a>>,
+    /// `weight_column=none`, in a file of pairs. The field above is then `None`.
+    pub has_no_weights: bool,
     pub gap_column: Option<Selector<'a>>,
     pub delimiter: Option<Delimiter>,
     pub encoding: Option<&'static Encoding>,
@@ -174,10 +194,11 @@ impl<'a> Options<'a> {
         let key_column = column("key_column", given.key_column.as_deref())?;
         let from_column = column("from_column", given.from_column.as_deref())?;
         let Overrides { delimiter, encoding, decimal, key_type, .. } = given;
-        let options = Self {
+        Ok(Self {
             key_column: key_column.or(from_column),
             to_column: column("to_column", given.to_column.as_deref())?,
             weight_column: column("weight_column", given.weight_column.as_deref())?,
+            has_no_weights: false,
             gap_column: column("gap_column", given.gap_column.as_deref())?,
             delimiter: parse_override(
                 "delimiter",
@@ -192,9 +213,7 @@ impl<'a> Options<'a> {
             key_order: given.key_order,
             input_format: given.input_format,
             skip_bad_lines: given.skip_bad_lines,
-        };
-        options.check_consistency()?;
-        Ok(options)
+        })
     }
 
     fn check_consistency(&self) -> Result<()> {

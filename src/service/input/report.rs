@@ -12,7 +12,7 @@ use crate::error::{Error, as_query, quote};
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, ToSchema)]
 #[schema(as = Input)]
 pub(crate) struct ReadReport {
-    /// The rows read as data: keys of a distribution, or requests of a trace.
+    /// The rows read as data: keys of a distribution, requests of a trace, pairs, or rows of a matrix.
     pub rows: u64,
     /// `gzip`, `zstd`, `xz` or `bzip2`; absent for a plain file.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -66,7 +66,7 @@ pub(crate) struct ReadReport {
     pub decimal: Option<String>,
     /// Lines skipped above the table as its title.
     pub title_lines: u64,
-    /// Lines skipped as `#` comments.
+    /// Lines skipped as comments.
     pub comment_lines: u64,
     /// Lines skipped because they hold no value.
     pub empty_lines: u64,
@@ -123,6 +123,14 @@ pub(crate) enum WarningCode {
     SwappedColumns,
     UnusedColumn,
     IgnoredField,
+    ManyBadLines,
+    UnlikelyWeights,
+    AmbiguousDecimal,
+    OtherFormat,
+    UnlikelyNodes,
+    OneWayTraffic,
+    IdleNode,
+    UnmatchedLabels,
 }
 
 impl fmt::Display for WarningCode {

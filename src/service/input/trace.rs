@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::model::{FileBounds, Purpose, ambiguous};
+use super::model::{FileBounds, Purpose, ambiguous, check_count_so_far};
 use super::overrides::{Options, Overrides, TraceOverrides};
 use super::read::read_entries;
 use super::report::{ReadReport, WarningCode};
@@ -36,12 +36,12 @@ pub(crate) fn read_trace(
             return reporter.skip_or_refuse(error.on_line(entry.line));
         }
         reporter.report.rows += 1;
-        bounds.limits.requests.check(reporter.report.rows as usize)?;
+        check_count_so_far(bounds.limits.requests, reporter.report.rows as usize)?;
         requests.push(key, entry.line, &bounds)
     })?;
-    let (keys, requests) = requests.finish(&options, bounds, &mut reporter)?;
+    let (keys, requests) = requests.finish(purpose, &options, bounds, &mut reporter)?;
     warn_of_no_repeats(&keys, &requests, &options, &mut reporter);
-    Ok(Trace { keys, requests, input: reporter.report })
+    Ok(Trace { keys, requests, input: reporter.into_report() })
 }
 
 /// Rule: a trace in which no key repeats, such as `5 / 3 / 8 / 1`, is probably something else, unless

@@ -6,10 +6,13 @@
 use super::sampled_table::{Chosen, Role, SampledTable, only};
 use crate::error::{Cause, Error, Result, quote};
 use crate::service::input::model::integer::parse_integer_key;
-use crate::service::input::model::{ambiguous, invalid, names};
+use crate::service::input::model::{ambiguous, invalid, is_number, names};
 use crate::service::input::overrides::Options;
 use crate::service::input::report::WarningCode;
 use crate::service::input::reporter::{MAX_WARNINGS_PER_CODE, Reporter};
+
+const TYPED_ACROSS: &str =
+    "typed across, with keys in one row and weights below, start the rows with `key` and `weight`";
 
 pub(super) fn choose(
     table: &SampledTable,
@@ -25,6 +28,9 @@ pub(super) fn choose(
     };
     if options.weight_column.is_none() {
         warn_of_unused_numbers(table, chosen, reporter);
+    }
+    if !options.selects_columns() {
+        warn_of_table_across(table, reporter);
     }
     Ok(chosen)
 }
@@ -109,7 +115,35 @@ fn guess_weight_column(table: &SampledTable, free: &[usize], has_key: bool) -> R
     }
     match *free {
         [first, second] if !has_key && !may_be_reversed(table, first, second) => Ok(second),
-        _ => Err(table.ask_which(Role::Weights, free)),
+        _ => Err(ask_for_weights(table, free, has_key)),
+    }
+}
+
+/// If the keys would be the next question, the example answers that too.
+fn ask_for_weights(table: &SampledTable, free: &[usize], has_key: bool) -> Error {
+    let mut error = table.ask_which(Role::Weights, free);
+    if table.rows.len() + usize::from(table.header.is_some()) == 2 && free.len() > 2 {
+        error.detail += &format!("; if the table is {TYPED_ACROSS}");
+    }
+    let Some(weight) = table.example(Role::Weights, free) else { return error };
+    let mut others = free.to_vec();
+    others.retain(|&column| column != weight);
+    if !has_key
+        && guess_key_column(table, &others).is_err()
+        && let Some(key) = table.example(Role::Keys, &others)
+    {
+        return error.and_set("key_column", table.selector_for(key));
+    }
+    error
+}
+
+/// Rule: two unknown names above a single row of numbers, as in `a,b / 5,3`, may be two keys.
+fn warn_of_table_across(table: &SampledTable, reporter: &mut Reporter) {
+    let (Some(header), [row]) = (table.header, table.rows) else { return };
+    if row.len() > 1 && row.filled().all(is_number) && !header.cells().any(names::is_known) {
+        let detail = format!("the file was read as one key; if it is {TYPED_ACROSS}");
+        let warning = ambiguous(detail).or_set("if not", "key_column", 1);
+        reporter.warn(WarningCode::OtherFormat, warning.on_line(header.line));
     }
 }
 

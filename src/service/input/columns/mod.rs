@@ -1,6 +1,7 @@
 //! Chooses which columns to read. Each kind of file has its own rules.
 
 mod distribution;
+mod pair_evidence;
 mod pairs;
 mod sampled_table;
 mod trace;
@@ -32,13 +33,13 @@ pub(super) fn choose(
     let report = &mut reporter.report;
     report.header = table.header.is_some();
     report.weight_column = number(chosen.weight);
-    if matches!(purpose, Purpose::Pairs) {
+    report.weight_name = name(chosen.weight);
+    if purpose.is_pairs() {
         report.from_column = number(chosen.key);
         report.to_column = number(chosen.destination);
     } else {
         report.key_column = number(chosen.key);
         report.key_name = name(chosen.key);
-        report.weight_name = name(chosen.weight);
         report.gap_column = number(chosen.gap);
         report.gap_name = name(chosen.gap);
     }

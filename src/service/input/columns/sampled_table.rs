@@ -2,6 +2,7 @@
 //! numbered from 1 for users.
 
 use crate::error::{Error, Result, quote};
+use crate::service::input::model::flow_names::{self, End};
 use crate::service::input::model::{Column, Row, ambiguous, invalid, names};
 use crate::service::input::overrides::Selector;
 
@@ -41,8 +42,6 @@ impl Chosen {
 pub(super) enum Role {
     Keys,
     Weights,
-    Sources,
-    Destinations,
 }
 
 impl Role {
@@ -50,8 +49,6 @@ impl Role {
         match self {
             Self::Keys => "keys",
             Self::Weights => "weights",
-            Self::Sources => "sources",
-            Self::Destinations => "destinations",
         }
     }
 
@@ -59,8 +56,6 @@ impl Role {
         match self {
             Self::Keys => "key_column",
             Self::Weights => "weight_column",
-            Self::Sources => "from_column",
-            Self::Destinations => "to_column",
         }
     }
 }
@@ -74,6 +69,20 @@ impl SampledTable<'_> {
     /// The header, or else the first row. Messages about columns point at it.
     pub(super) fn top_row(&self) -> &Row {
         self.header.unwrap_or(&self.rows[0])
+    }
+
+    /// The row that is least likely to be anything but data.
+    pub(super) fn last_row(&self) -> &Row {
+        &self.rows[self.rows.len() - 1]
+    }
+
+    /// The cells of `column`, in the rows that reach it.
+    pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.rows.iter().filter(move |row| row.len() > column).map(move |row| row.cell(column))
+    }
+
+    pub(super) fn column_named(&self, name: &str) -> Option<usize> {
+        self.select_by_name(name).ok()
     }
 
     /// Rule: empty columns and row numbers are no candidates. pandas and R write an unnamed index,
@@ -151,31 +160,48 @@ impl SampledTable<'_> {
         }
     }
 
-    /// The error for several `candidates` that could each have the `role`. Its example is the
-    /// leftmost of the likeliest.
+    /// The error for several `candidates` that could each have the `role`.
     pub(super) fn ask_which(&self, role: Role, candidates: &[usize]) -> Error {
-        // Reversed, because `max_by_key` returns the last of equals.
-        let likeliest = candidates.iter().rev().max_by_key(|&&column| self.evidence(role, column));
-        let example = self.selector_for(likeliest.copied().unwrap_or(0));
-        let detail = format!(
-            "more than one column may hold the {} ({}); give its name, or its number from 1",
+        let question = format!(
+            "more than one column may hold the {} ({})",
             role.noun(),
             list_cells(self.top_row())
         );
-        ambiguous(detail)
-            .or_set("for example", role.override_name(), example)
-            .on_line(self.top_row().line)
+        let name = role.override_name();
+        let error = match self.example(role, candidates) {
+            Some(column) => ambiguous(format!("{question}; give its name, or its number from 1"))
+                .or_set("for example", name, self.selector_for(column)),
+            None => {
+                ambiguous(format!("{question}; give its name or its number from 1 as `{name}`"))
+            }
+        };
+        error.on_line(self.top_row().line)
+    }
+
+    /// Rule: a message gives a column as an example only if the header supports it, as it does `dst`
+    /// in `time,dst`. In `s 0x1f 1 / l 0x20 6`, any example would be a guess.
+    pub(super) fn example(&self, role: Role, candidates: &[usize]) -> Option<usize> {
+        let supported = candidates.iter().copied();
+        let supported = supported.filter(|&column| self.evidence(role, column).contains(&true));
+        // Reversed, because `max_by_key` returns the last of equals.
+        supported.rev().max_by_key(|&column| self.evidence(role, column))
     }
 
     /// The signs that `column` has the `role`, strongest first, to be compared lexicographically.
     fn evidence(&self, role: Role, column: usize) -> Vec<bool> {
         let name = self.name(column);
         match role {
-            Role::Weights => vec![self.columns[column].is_numeric(), names::is_weight(name)],
-            Role::Sources => vec![names::is_source(name), !names::is_destination(name)],
-            Role::Keys | Role::Destinations => vec![
+            Role::Weights => {
+                let is_other = names::is_key(name)
+                    || names::is_rank(name)
+                    || names::is_cumulative(name)
+                    || flow_names::is_detail(name);
+                let may_weigh = self.columns[column].is_numeric() && !name.is_empty() && !is_other;
+                vec![may_weigh && names::is_weight(name), may_weigh]
+            }
+            Role::Keys => vec![
                 names::equal_ignoring_case(name, "key"),
-                names::is_destination(name),
+                End::Destination.names_nodes(name),
                 names::is_key(name),
             ],
         }
@@ -198,7 +224,7 @@ pub(crate) fn no_such_name(header: &Row, name: &str) -> Error {
     invalid(detail).on_line(header.line)
 }
 
-fn list_cells(row: &Row) -> String {
+pub(super) fn list_cells(row: &Row) -> String {
     let mut listed: Vec<String> = row.cells().take(MAX_LISTED_CELLS).map(quote).collect();
     if row.len() > MAX_LISTED_CELLS {
         listed.push("…".to_owned());

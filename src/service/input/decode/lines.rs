@@ -33,6 +33,18 @@ pub(in crate::service::input) struct Lines<'a> {
     ended_in_return: bool,
     limits_line_length: bool,
     last_line_number: u64,
+    /// How many Markdown fences were turned into empty lines, or `None` if they are left alone.
+    blanked_fences: Option<u64>,
+}
+
+/// Whether `line`, without padding, opens or closes a block of code in Markdown.
+pub(crate) fn is_fence(line: &str) -> bool {
+    (line.starts_with("```") || line.starts_with("~~~"))
+        && line
+            .trim_start_matches(['`', '~'])
+            .trim_start()
+            .bytes()
+            .all(|byte| byte.is_ascii_alphabetic() || byte == b'-')
 }
 
 impl<'a> Lines<'a> {
@@ -50,12 +62,36 @@ impl<'a> Lines<'a> {
             ended_in_return: false,
             limits_line_length: true,
             last_line_number: lines_before,
+            blanked_fences: None,
         }
     }
 
     /// Lifts [`MAX_LINE_BYTES`], for a format that is read by items and not by lines.
     pub fn allow_long_lines(&mut self) {
         self.limits_line_length = false;
+    }
+
+    /// From now on, each Markdown fence is an empty line. Nothing must have been read yet.
+    pub fn blank_fences(&mut self) {
+        self.blanked_fences = Some(0);
+        self.blank_fences_from(0);
+    }
+
+    pub fn fence_count(&self) -> u64 {
+        self.blanked_fences.unwrap_or(0)
+    }
+
+    fn blank_fences_from(&mut self, start: usize) {
+        let Some(count) = &mut self.blanked_fences else { return };
+        let text = self.text.split_off(start.min(self.text.len()));
+        for line in text.split_inclusive('\n') {
+            if line.ends_with('\n') && is_fence(line.trim()) {
+                *count += 1;
+                self.text.push('\n');
+            } else {
+                self.text.push_str(line);
+            }
+        }
     }
 
     pub fn encoding(&self) -> &'static Encoding {
@@ -174,6 +210,7 @@ impl<'a> Lines<'a> {
         if self.is_fully_decoded() {
             self.end_last_line();
         }
+        self.blank_fences_from(measured_from);
         Ok(true)
     }
 

@@ -5,4 +5,4 @@ mod encoding;
 mod lines;
 
 pub(super) use decoder::Decoder;
-pub(super) use lines::{Lines, MAX_LINE_BYTES};
+pub(super) use lines::{Lines, MAX_LINE_BYTES, is_fence};

@@ -1,6 +1,7 @@
 //! The limits on reading one file.
 
-use crate::limits::{Deadline, Limits};
+use crate::error::{Cause, Error, Result};
+use crate::limits::{Deadline, Limit, Limits};
 
 /// What one file may cost.
 #[derive(Clone, Copy)]
@@ -9,4 +10,16 @@ pub(crate) struct FileBounds<'a> {
     /// The largest size of the file, both before and after decompression.
     pub bytes: u64,
     pub deadline: Deadline<'a>,
+}
+
+/// Like [`Limit::check`], for a file that has not been read to its end. The error gives no count,
+/// since the true one is not known.
+#[inline]
+pub(crate) fn check_count_so_far(limit: Limit, count: usize) -> Result<()> {
+    let Limit { max, what, advice } = limit;
+    if count <= max {
+        return Ok(());
+    }
+    let detail = format!("the file's {what} are past the limit of {max}; {advice}");
+    Err(Error::new(Cause::LimitExceeded, detail))
 }

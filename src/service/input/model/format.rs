@@ -1,10 +1,11 @@
-//! The formats that the reader knows. Each has a module in `formats/`.
+//! The formats that the reader knows.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 /// What a file holds: `text` in rows; a `list` of values, as Python prints one or without the
-/// brackets; `json`; `json_lines`; or libCacheSim's binary `oracle_general`.
+/// brackets; `json`; `json_lines`; libCacheSim's binary `oracle_general`; or for a network, a traffic
+/// `matrix` or `matrix_market`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum InputFormat {
@@ -14,6 +15,14 @@ pub(crate) enum InputFormat {
     Json,
     JsonLines,
     OracleGeneral,
+    Matrix,
+    MatrixMarket,
+}
+
+impl InputFormat {
+    pub fn is_matrix(self) -> bool {
+        matches!(self, Self::Matrix | Self::MatrixMarket)
+    }
 }
 
 /// The size of one record of [`InputFormat::OracleGeneral`].

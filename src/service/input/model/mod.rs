@@ -5,6 +5,7 @@ mod column;
 mod delimiter;
 mod errors;
 mod exact_number;
+pub(super) mod flow_names;
 mod format;
 pub(super) mod integer;
 mod key_order;
@@ -15,6 +16,7 @@ mod purpose;
 mod row;
 
 pub(crate) use bounds::FileBounds;
+pub(super) use bounds::check_count_so_far;
 pub(super) use column::{Column, SAMPLE_ROWS, fits, profile};
 pub(super) use delimiter::Delimiter;
 pub(super) use errors::{ambiguous, invalid, no_pairs, no_rows};

@@ -11,8 +11,8 @@ const COUNT_NAMES: &str = "count cnt hit request view visit access occurrence";
 const WEIGHT_NAMES: &str = "weight w probability prob p frequency freq share percent percentage \
                             proportion popularity n";
 const OTHER_NAMES: &str = "time timestamp date value size index trace";
-const SOURCE_WORDS: &str = "src source from sender origin";
-const DESTINATION_WORDS: &str = "dst dest destination to target receiver";
+const RANK_WORDS: &str = "rank ranking position pos place";
+const CUMULATIVE_WORDS: &str = "cum cumul cumulative cumsum cdf running";
 const GAP_WORDS: &str = "q qi gap gaps miss misses";
 const TOTAL_WORDS: &str = "total totals totale totaal sum summe all overall subtotal";
 
@@ -34,11 +34,11 @@ fn ends_in_word_of(vocabulary: &str, cell: &str) -> bool {
 }
 
 /// Whether any word of `cell` is in the vocabulary, as in `dst_rack` and `ip.dst`.
-fn has_word_of(vocabulary: &str, cell: &str) -> bool {
+pub(super) fn has_word_of(vocabulary: &str, cell: &str) -> bool {
     cell.split(|c: char| !c.is_alphabetic()).any(|word| is_word_of(vocabulary, word))
 }
 
-fn is_word_of(vocabulary: &str, word: &str) -> bool {
+pub(super) fn is_word_of(vocabulary: &str, word: &str) -> bool {
     vocabulary.split(' ').any(|known| known.eq_ignore_ascii_case(word))
 }
 
@@ -49,14 +49,14 @@ pub(crate) fn is_key(cell: &str) -> bool {
     is_camel_case_id || ends_in_word_of(KEY_NAMES, cell)
 }
 
-/// A name for where traffic comes from.
-pub(crate) fn is_source(cell: &str) -> bool {
-    has_word_of(SOURCE_WORDS, cell)
+/// A name for places in a ranking, where a lower number means more.
+pub(crate) fn is_rank(cell: &str) -> bool {
+    ends_in_word_of(RANK_WORDS, cell)
 }
 
-/// A name for where traffic goes.
-pub(crate) fn is_destination(cell: &str) -> bool {
-    has_word_of(DESTINATION_WORDS, cell)
+/// A name for a running total, such as `cum_share`.
+pub(crate) fn is_cumulative(cell: &str) -> bool {
+    has_word_of(CUMULATIVE_WORDS, cell)
 }
 
 /// A name for the weights of searches that miss.
@@ -104,6 +104,21 @@ pub(crate) fn is_no_weight(cell: &str) -> bool {
         || matches!(cell, "–" | "—")
         || is_zero(Decimal::Point)
         || is_zero(Decimal::Comma)
+}
+
+/// Whether a cell of a matrix says that there is no traffic. Infinity is an error there.
+pub(crate) fn is_no_traffic(cell: &str) -> bool {
+    is_no_weight(cell) && !cell.starts_with(['i', 'I', '#'])
+}
+
+/// Rule: a number with a unit or a currency, such as `1.2 M`, `10GB` or `$5`, is data that the reader
+/// cannot use, and not a damaged line.
+pub(crate) fn is_number_with_unit(cell: &str) -> bool {
+    const UNITS: &str = "k m g t b kb mb gb tb kib mib gib bytes bps kbps mbps gbps ms s";
+    let number = cell.trim_end_matches(char::is_alphabetic);
+    let has_unit = is_word_of(UNITS, &cell[number.len()..]) && is_number(number.trim_end());
+    let amount = cell.trim_matches(['$', '€', '£']);
+    has_unit || (amount.len() < cell.len() && is_number(amount.trim()))
 }
 
 /// Rule: a label is any text that could name a column, known or not, such as `Anzahl` or `q1`. A

@@ -12,13 +12,17 @@ pub(crate) enum Purpose<'a> {
     Distribution,
     /// Requests. If they are a batch for a session, its keys are known in advance.
     Trace(Option<SessionKeys<'a>>),
-    /// A source and a destination in each row.
+    /// Traffic: a source and a destination in each row, or a matrix.
     Pairs,
 }
 
 impl<'a> Purpose<'a> {
     pub fn is_distribution(self) -> bool {
         matches!(self, Self::Distribution)
+    }
+
+    pub fn is_pairs(self) -> bool {
+        matches!(self, Self::Pairs)
     }
 
     pub fn session(self) -> Option<SessionKeys<'a>> {

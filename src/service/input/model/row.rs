@@ -3,13 +3,15 @@
 /// How a line starts. Whether a `#` opens a comment depends on the table around it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum LineStart {
-    /// Without a `#`.
+    /// Like data.
     #[default]
     Plain,
     /// `#rust`, or `#` alone. This is often data.
     Hash,
     /// `# some words`. This is nearly always a comment.
     HashAndSpace,
+    /// `% some words`, in a file that has such comments. This is never data.
+    Percent,
 }
 
 impl LineStart {
@@ -39,6 +41,8 @@ pub(crate) struct Row {
     /// The line on which the row starts, from 1.
     pub line: u64,
     pub start: LineStart,
+    /// Whether a cell was properly enclosed in quotes.
+    pub has_quoted_cell: bool,
 }
 
 impl Row {
@@ -60,6 +64,7 @@ impl Row {
     pub fn clear(&mut self) {
         self.text.clear();
         self.ends.clear();
+        self.has_quoted_cell = false;
     }
 
     pub fn len(&self) -> usize {

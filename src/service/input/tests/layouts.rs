@@ -110,3 +110,27 @@ fn the_fields_around_the_requests_of_a_json_body_get_warnings() {
     assert_eq!(lines, [Some(1), Some(3), Some(4)]);
     assert_refused(trace(r#"{"requests": [1], "requests": [2]}"#, ""), AmbiguousFile, 1, "twice");
 }
+
+#[test]
+fn markdown_fences_are_not_data() {
+    for inside in ["a\nb\na\n", "[\"a\", \"b\", \"a\"]\n", "| key |\n|---|\n| a |\n| b |\n| a |\n"]
+    {
+        assert_trace(&format!("```text\n{inside}```"), "", r#"["a","b","a"]"#);
+    }
+    let long = format!("```\n{}```\n", "a\nb\n".repeat(100_000));
+    let input = read_trace(long.as_bytes(), &overrides(""), UNLIMITED).unwrap().input;
+    assert_eq!((input.rows, input.frame_lines, input.empty_lines), (200_000, 2, 0));
+}
+
+#[test]
+fn a_table_that_is_typed_across_is_read() {
+    for file in [
+        "a,b,c\n5,3,2\n",
+        "Letters\nkey;a;b;c\ncount;5;3;2\n",
+        "| a | b | c |\n|---|---|---|\n| 5 | 3 | 2 |\n",
+        r#"[["a", "b", "c"], [5, 3, 2]]"#,
+    ] {
+        super::assert_reads(file, "", r#"["a","b","c"]"#, "[5,3,2]");
+    }
+    super::assert_reads("key 1 2 3\np 5 3 2\n", "", "[1,2,3]", "[5,3,2]");
+}

@@ -6,15 +6,20 @@ mod forms;
 mod headers;
 mod layouts;
 mod limits;
+mod matrices;
+mod pairs;
 mod traces;
 mod warnings;
 
+use std::collections::BTreeMap;
 use std::io::Write;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::{Distribution, FileBounds, Overrides, read_distribution, read_trace};
+use super::{
+    Distribution, FileBounds, Overrides, Pairs, read_distribution, read_pairs, read_trace,
+};
 use crate::error::{Cause, Result};
 use crate::limits::{Deadline, Limits};
 use crate::service::keys::KeySet;
@@ -68,4 +73,53 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
+}
+
+fn pairs(file: &str, query: &str) -> Result<Pairs> {
+    read_pairs(file.as_bytes(), &overrides(query), UNLIMITED)
+}
+
+/// The nodes, and then the total weight of each pair that has any, as in `a b c: a>b 5, b>a 0.5`.
+fn describe(pairs: &Pairs) -> String {
+    let name = |rank| pairs.nodes.key(rank).label().into_owned();
+    let nodes: Vec<String> = (0..pairs.nodes.len() as u32).map(name).collect();
+    let mut totals = BTreeMap::new();
+    for (pair, weight) in weighted_pairs(pairs) {
+        *totals.entry(pair).or_insert(0.0) += weight;
+    }
+    let totals: Vec<String> = totals
+        .iter()
+        .map(|(&[from, to], total)| format!("{}>{} {total}", name(from), name(to)))
+        .collect();
+    format!("{}: {}", nodes.join(" "), totals.join(", "))
+}
+
+/// The pairs that carry traffic.
+fn weighted_pairs(pairs: &Pairs) -> Vec<([u32; 2], f64)> {
+    let as_float = |weight: Weight| {
+        let scaled = (0..=20).find_map(|decimals| Some((weight.to_fixed(decimals)?, decimals)));
+        let (digits, decimals) = scaled.unwrap();
+        digits as f64 / 10_f64.powi(decimals)
+    };
+    let mut weighted = Vec::new();
+    for (index, pair) in pairs.ends.chunks(2).enumerate() {
+        let weight = pairs.weights.as_ref().map_or(1.0, |weights| as_float(weights[index]));
+        if pair[0] != pair[1] && weight > 0.0 {
+            weighted.push(([pair[0], pair[1]], weight));
+        }
+    }
+    weighted
+}
+
+fn warning_codes(pairs: &Pairs) -> Vec<String> {
+    let warnings = &pairs.input.as_ref().unwrap().warnings;
+    warnings.iter().map(|warning| warning.code.to_string()).collect()
+}
+
+/// Checks that `file` gives the traffic that [`describe`] writes as `expected`, with no warning.
+#[track_caller]
+fn assert_traffic(file: &str, query: &str, expected: &str) {
+    let read = pairs(file, query).unwrap_or_else(|error| panic!("{file:?}: {error}"));
+    assert_eq!(describe(&read), expected, "{file:?}");
+    assert_eq!(read.input.unwrap().warnings, [], "{file:?}");
 }

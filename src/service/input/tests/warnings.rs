@@ -45,6 +45,13 @@ fn each_doubt_gets_a_warning_that_its_suggestions_settle() {
         (Tree, "1\n5\n1\n7\n5\n1\n1\n7\n5\n1\n5\n1\n", "possible_trace", None),
         (Tree, "900 new york city\n50 paris\n30 rome\n20 oslo\n", "skipped_row", Some(1)),
         (Tree, "   7 10\n  13 2\n", "swapped_columns", None),
+        (Trace, "a\nb\nN/A\na\nb\n", "stray_keys", Some(3)),
+        (Trace, "5\n1\n2\n1\n3\n1\n", "possible_header", Some(1)),
+        (Tree, "5\n30\n20\n25\n15\n10\n", "possible_header", Some(1)),
+        (Tree, "1,ash\n2,elm\n3,oak\n4,yew\n5,fir\n", "unlikely_weights", None),
+        (Tree, "rank,word\n1,ash\n3,elm\n", "unlikely_weights", None),
+        (Tree, "a,0.5\nb,0.8\nc,0.95\nd,1\n", "unlikely_weights", None),
+        (Tree, "a,b\n5,3\n", "other_format", Some(1)),
         (Tree, "key,count,size\na,1,5\nb,2,7\n", "unused_column", Some(1)),
         (Tree, "{\"weights\": [1, 2], \"builder\": \"optimal\"}", "ignored_field", Some(1)),
     ] {
@@ -58,6 +65,31 @@ fn each_doubt_gets_a_warning_that_its_suggestions_settle() {
             let settled = read(kind, file.as_bytes(), &query).map(|input| input.warnings);
             assert_eq!(settled, Ok(Vec::new()), "{file} with {query}");
         }
+    }
+}
+
+#[test]
+fn skipping_more_than_a_few_lines_gets_a_warning() {
+    let codes = |file: &str| {
+        let report = read(Tree, file.as_bytes(), "skip_bad_lines=true").unwrap();
+        report.warnings.iter().map(|warning| warning.code.to_string()).collect::<Vec<_>>()
+    };
+    assert_eq!(codes("a,9\nb,2\nc,x\nd,4\ne,y\nf,6\ng,1\n"), ["many_bad_lines"]);
+    assert!(codes("a,9\nb,2\nc,x\nd,4\ne,5\n").is_empty());
+    let good_rows: Vec<String> = (0..100).map(|key| format!("{key},7\n")).collect();
+    assert!(codes(&format!("{}200,x\n201,y\n202,7\n", good_rows.concat())).is_empty());
+}
+
+#[test]
+fn a_message_suggests_nothing_that_the_file_does_not_support() {
+    for (kind, file, unsupported) in [
+        (Trace, "s 0x1f 1\nl 0x20 6\nl 0x1f 1\n", "key_column="),
+        (Tree, "1,5,7\n2,6,9\n3,1,4\n", "weight_column="),
+        (Tree, "a 1\nb 2\nNew York 5\nc 3\nd 4\n", "skip_bad_lines"),
+        (Tree, "a,7\nb,2\nc,1.2 M\nd,4\n", "skip_bad_lines"),
+    ] {
+        let message = read(kind, file.as_bytes(), "").unwrap_err().to_string();
+        assert!(!message.contains(unsupported), "{message}");
     }
 }
 
@@ -105,7 +137,9 @@ fn each_suggestion_of_an_error_leads_to_a_reading() {
                 continue;
             };
             let suggestions = suggested_queries(&error);
-            assert!(!suggestions.is_empty() && depth < 3, "{shown}: {error}");
+            // Where any example would be a guess, the message names only the override.
+            let has_way_out = !suggestions.is_empty() || error.detail.ends_with("_column`");
+            assert!(has_way_out && depth < 3, "{shown}: {error}");
             for suggestion in suggestions {
                 assert!(
                     suggestion

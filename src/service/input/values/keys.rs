@@ -1,12 +1,17 @@
 //! Decides whether the cells of a key column are integers or strings, and how strings are ordered.
 
+use std::collections::HashMap;
+
 use crate::error::{Error, Result, quote};
 use crate::keys::{KeyList, Texts};
+use crate::service::input::decode::is_fence;
 use crate::service::input::model::integer::{is_code, parse_integer_key, parse_ungrouped};
-use crate::service::input::model::{Decimal, ExactNumber, KeyOrder, KeyType, ambiguous, invalid};
+use crate::service::input::model::{
+    Decimal, ExactNumber, KeyOrder, KeyType, ambiguous, invalid, names,
+};
 use crate::service::input::overrides::Options;
 use crate::service::input::report::WarningCode;
-use crate::service::input::reporter::Reporter;
+use crate::service::input::reporter::{MAX_WARNINGS_PER_CODE, Reporter};
 use crate::service::keys::{KeySet, Order};
 
 /// Checks that `cell` is not empty, and suits the `key_type` and `key_order` overrides.
@@ -41,6 +46,7 @@ pub(in crate::service::input) struct KeyColumn<'a> {
     pub first_lines: &'a [u64],
     /// The index in `cells` of each row's cell, or `None` if every row has a cell of its own.
     pub row_ids: Option<&'a [u32]>,
+    pub holds_nodes: bool,
 }
 
 impl KeyColumn<'_> {
@@ -98,14 +104,68 @@ impl KeyColumn<'_> {
     /// Warns if the keys came out as text, but hardly look like it.
     fn warn_of_text_order(&self, options: &Options, reporter: &mut Reporter) {
         let may_be_whole_lines = options.delimiter.is_none()
+            && !self.holds_nodes
             && reporter.report.key_column.is_none_or(|column| column == 1);
         if may_be_whole_lines && let Some(warning) = self.several_numbers_per_line() {
             reporter.warn(WarningCode::SeveralValues, warning);
             return;
         }
         for order in [KeyOrder::Number, KeyOrder::Address] {
-            if let Some(warning) = self.stray_keys(order, reporter.report.rows as usize) {
+            if let Some(warning) = self.stray_keys(order) {
                 reporter.warn(WarningCode::StrayKeys, warning);
+            }
+        }
+        self.warn_of_unlikely_keys(reporter);
+        if self.holds_nodes {
+            self.warn_of_two_spellings(reporter);
+        }
+    }
+
+    /// Rule: nodes that differ only in case, as in `ash,elm / elm,ASH`, may be one. Host names are.
+    fn warn_of_two_spellings(&self, reporter: &mut Reporter) {
+        let mut spellings = HashMap::new();
+        for (cell, &line) in self.cells.iter().zip(self.first_lines) {
+            let Some(other) = spellings.insert(cell.to_lowercase(), cell) else { continue };
+            let detail = format!(
+                "{} and {} were read as two nodes; if they are one, spell them alike",
+                quote(other),
+                quote(cell)
+            );
+            let warning = ambiguous(detail).or_set("if not", "key_type", "string");
+            reporter.warn(WarningCode::UnlikelyNodes, warning.on_line(line));
+            return;
+        }
+    }
+
+    /// Rule: `N/A` and a Markdown fence are seldom keys. A list of words may hold `-`, `null` or `->`,
+    /// but a node is not called so, and neither like a whole pair, as `a->b` is, or like JSON.
+    fn warn_of_unlikely_keys(&self, reporter: &mut Reporter) {
+        let noun = if self.holds_nodes { "node" } else { "key" };
+        let code =
+            if self.holds_nodes { WarningCode::UnlikelyNodes } else { WarningCode::StrayKeys };
+        let mut warnings_left = MAX_WARNINGS_PER_CODE;
+        for (cell, &line) in self.cells.iter().zip(self.first_lines) {
+            let doubt = match cell {
+                "N/A" | "#N/A" => "a missing value; if so, remove its rows",
+                _ if is_fence(cell) => "Markdown's fence; if so, remove it and the text around it",
+                _ if !self.holds_nodes => continue,
+                _ if names::is_missing(cell) => "a missing value; if so, remove its rows",
+                _ if cell.contains("->") || cell.contains('→') => {
+                    "a whole pair; if so, give each end a column"
+                }
+                _ if cell.starts_with('{') || (cell.starts_with('[') && cell.ends_with(']')) => {
+                    "several values; if so, write one pair in each row"
+                }
+                _ => continue,
+            };
+            if !reporter.has_warning(WarningCode::StrayKeys, line) {
+                let detail = format!("{} was read as a {noun}, but may be {doubt}", quote(cell));
+                let warning = ambiguous(detail).or_set("if not", "key_type", "string");
+                reporter.warn(code, warning.on_line(line));
+            }
+            warnings_left -= 1;
+            if warnings_left == 0 {
+                return;
             }
         }
     }
@@ -128,7 +188,7 @@ impl KeyColumn<'_> {
 
     /// Rule: a few strays, such as the `*` in `1 / 2 / * / 2 / 1`, make all keys text, so that 10 comes
     /// before 2. `order` is the one that the other keys would have had.
-    fn stray_keys(&self, order: KeyOrder, rows: usize) -> Option<Error> {
+    fn stray_keys(&self, order: KeyOrder) -> Option<Error> {
         /// If more than one row in this many is a stray, the column is taken to be mixed on purpose.
         const ROWS_PER_STRAY: usize = 5;
         /// Ordinary text shows in its first keys, which saves parsing all the others.
@@ -144,6 +204,7 @@ impl KeyColumn<'_> {
             Some(ids) => ids.iter().filter(|&&id| is_stray[id as usize]).count(),
             None => is_stray.iter().filter(|&&is_stray| is_stray).count(),
         };
+        let rows = self.row_ids.map_or(self.cells.len(), <[u32]>::len);
         if ROWS_PER_STRAY * strays > rows {
             return None;
         }

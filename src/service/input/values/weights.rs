@@ -6,7 +6,9 @@
 
 use crate::error::{Cause, Error, Result, quote};
 use crate::service::input::model::number::{self, Number};
-use crate::service::input::model::{Decimal, Delimiter, ambiguous, is_number, names};
+use crate::service::input::model::{Decimal, Delimiter, ambiguous, flow_names, is_number, names};
+use crate::service::input::report::WarningCode;
+use crate::service::input::reporter::Reporter;
 use crate::weights::Weight;
 
 /// A cell that is remembered for a message.
@@ -37,6 +39,9 @@ pub(crate) struct WeightColumn {
     has_unmarked: bool,
     sum_with_point: f64,
     sum_with_comma: f64,
+    /// The last weight, roughly, and whether any was lower than the one before it.
+    last: f64,
+    has_fallen: bool,
 }
 
 impl WeightColumn {
@@ -108,6 +113,27 @@ impl WeightColumn {
         self.weights.push(weight);
         self.sum_with_point += with_point.approximate;
         self.sum_with_comma += with_comma.approximate;
+        self.has_fallen |= with_point.approximate < self.last;
+        self.last = with_point.approximate;
+    }
+
+    /// Rule: weights that rise to 1 or to 100 and add up to far more, as `0.5 / 0.8 / 0.95 / 1` do,
+    /// may be cumulative shares.
+    pub fn may_be_cumulative(&self) -> bool {
+        /// Fewer weights rise by chance.
+        const MIN_WEIGHTS: usize = 4;
+        /// The last share may be a sum of rounded ones.
+        const TOLERANCE: f64 = 0.005;
+        /// Shares that rise to nearly the whole, such as `0 / 0.001 / 0.999`, add up to just that.
+        const MIN_SUM_OVER_WHOLE: f64 = 1.5;
+        let ends_in = |whole: f64| (self.last - whole).abs() <= TOLERANCE * whole;
+        // Equal weights never fall either.
+        let has_risen = self.weights.first() != self.weights.last();
+        self.len() >= MIN_WEIGHTS
+            && !self.has_fallen
+            && has_risen
+            && (ends_in(1.0) || ends_in(100.0))
+            && self.sum_with_point > MIN_SUM_OVER_WHOLE * self.last
     }
 
     /// Whether two or more weights so far add up to the sum of `cells`, under either mark, within a
@@ -140,6 +166,33 @@ impl WeightColumn {
             }
         }
         Ok((self.weights, mark))
+    }
+
+    /// Rule: traffic is most often counted, so `1,400` is a whole number there unless another weight
+    /// shows a decimal comma. That gets a warning, except under a name such as `bytes`.
+    pub fn finish_traffic(self, reporter: &mut Reporter) -> Result<Vec<Weight>> {
+        let name = reporter.report.weight_name.as_deref();
+        let is_open = self.first_evidence.is_none() && !self.has_both_forms;
+        let with_comma = self.first_ambiguous.as_ref().filter(|cell| cell.text.contains(','));
+        let (weights, mark) = match with_comma {
+            Some(cell) if is_open => {
+                if !name.is_some_and(flow_names::is_counted) {
+                    let detail = format!(
+                        "the weight {} was read with a thousands separator, but may have a decimal \
+                         comma",
+                        quote(&cell.text)
+                    );
+                    let warning = ambiguous(detail)
+                        .or_set("for a decimal comma", "decimal", "comma")
+                        .or_set("for a thousands separator", "decimal", "point");
+                    reporter.warn(WarningCode::AmbiguousDecimal, warning.on_line(cell.line));
+                }
+                (self.weights, Some(Decimal::Point))
+            }
+            _ => self.finish(reporter.delimiter, name)?,
+        };
+        reporter.report.decimal = mark.map(|mark| mark.name().into());
+        Ok(weights)
     }
 
     /// Rule: if all cells with a mark are ambiguous and of the same form as `cell`, the context decides:
@@ -186,6 +239,11 @@ impl WeightColumn {
                 "the weight {} is not a number with a decimal {}; correct it, or leave out `decimal`",
                 quote(text),
                 given.name()
+            ),
+            _ if names::is_number_with_unit(text) => format!(
+                "the weight {} is not a number, since it has a unit; write all weights in one unit, \
+                 and leave it out",
+                quote(text)
             ),
             _ => format!(
                 "the weight {} is not a number; write it like 12, 0.5, 1e-3, 25% or 1/8",

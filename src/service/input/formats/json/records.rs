@@ -12,23 +12,40 @@ use crate::error::Result;
 use crate::limits::Limit;
 use crate::service::input::decode::Lines;
 use crate::service::input::model::{KeyType, Row, invalid};
+use crate::service::input::overrides::Selector;
 use crate::service::input::table::Table;
 
 /// Every field name becomes a column of every row, so their number is bounded.
 const FIELDS: Limit =
     Limit { max: 256, what: "fields in the records", advice: "keep those that you need" };
 
+const WEIGHT_FIELD: &str = "weight";
+
 /// Streams the items of the array that comes next.
 pub(super) fn read_array(lines: &mut Lines, table: &mut Table) -> Result<()> {
-    read_items(lines, table, |_, _| {})
+    read_items(lines, table, |_, _, _| {})
 }
 
 /// Streams an array of keys from the body of a JSON route. As on that route, a key in quotes is a
 /// string even if it holds only digits.
 pub(super) fn read_key_array(lines: &mut Lines, table: &mut Table) -> Result<()> {
-    read_items(lines, table, |first, table| {
+    read_items(lines, table, |first, _, table| {
         if first.starts_with('"') {
             table.reporter.declared_key_type = Some(KeyType::String);
+        }
+    })
+}
+
+/// Rule: `{"pairs": [{"from": 1, "to": 2}, …]}` is the body of the JSON route. As on that route, the
+/// field `weight` is read, and is 1 where it is absent.
+pub(super) fn read_pair_array(lines: &mut Lines, table: &mut Table) -> Result<()> {
+    read_items(lines, table, |first, records, table| {
+        let fields = parse_fields(first).unwrap_or_default();
+        let has_field = |wanted: &str| fields.iter().any(|(name, _)| name == wanted);
+        let options = &mut table.options;
+        if has_field("from") && has_field("to") && !options.has_no_weights {
+            let weights = options.weight_column.get_or_insert(Selector::Name(WEIGHT_FIELD));
+            records.has_default_weight = matches!(weights, Selector::Name(WEIGHT_FIELD));
         }
     })
 }
@@ -36,7 +53,7 @@ pub(super) fn read_key_array(lines: &mut Lines, table: &mut Table) -> Result<()>
 fn read_items(
     lines: &mut Lines,
     table: &mut Table,
-    inspect_first: impl FnOnce(&str, &mut Table),
+    inspect_first: impl FnOnce(&str, &mut Records, &mut Table),
 ) -> Result<()> {
     let mut inspect_first = Some(inspect_first);
     let mut records = Records::default();
@@ -44,7 +61,7 @@ fn read_items(
     while items.advance(lines)? {
         let item = read_value(lines)?;
         if let Some(inspect) = inspect_first.take() {
-            inspect(item.text, table);
+            inspect(item.text, &mut records, table);
         }
         records.push(item.text, item.line, table)?;
     }
@@ -75,6 +92,8 @@ pub(super) struct Records {
     header: Row,
     /// The kind of the first item, which all others must have.
     kind: Option<ItemKind>,
+    /// Whether a record without a weight weighs 1.
+    has_default_weight: bool,
 }
 
 impl Records {
@@ -119,6 +138,12 @@ impl Records {
 
     /// Puts the values of an object in the order of the columns, with `null` for a missing field.
     fn arrange<'a>(&mut self, fields: Fields<'a>, adds_columns: bool) -> Vec<&'a str> {
+        let mut fields: Vec<_> =
+            fields.into_iter().map(|(name, value)| (name, value.get())).collect();
+        let has_weight = |(name, value): &(String, &str)| name == WEIGHT_FIELD && *value != "null";
+        if self.has_default_weight && !fields.iter().any(has_weight) {
+            fields.push((WEIGHT_FIELD.to_owned(), "1"));
+        }
         let mut values = BTreeMap::new();
         for (name, value) in fields {
             if adds_columns && !self.columns.contains_key(&name) {
@@ -126,7 +151,7 @@ impl Records {
                 self.header.push(&name);
             }
             if let Some(&column) = self.columns.get(&name) {
-                values.insert(column, value.get());
+                values.insert(column, value);
             }
         }
         let width = values.last_key_value().map_or(0, |(last, _)| last + 1);

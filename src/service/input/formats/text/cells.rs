@@ -42,6 +42,7 @@ pub(super) struct RowReader {
     pub delimiter: Delimiter,
     /// False under `skip_bad_lines`, where an unclosed quote would swallow the good lines after it.
     pub allows_multiline_cells: bool,
+    pub has_percent_comments: bool,
 }
 
 impl RowReader {
@@ -51,6 +52,9 @@ impl RowReader {
         row.line = lines.next_line_number();
         let Some(line) = lines.next()? else { return Ok(RowOutcome::EndOfFile) };
         row.start = LineStart::of(line);
+        if self.has_percent_comments && is_percent_comment(line) {
+            row.start = LineStart::Percent;
+        }
         if self.split(line, line.len(), row) == Split::Complete {
             return Ok(RowOutcome::Read);
         }
@@ -154,8 +158,15 @@ impl RowReader {
         } else {
             row.push(value);
         }
+        row.has_quoted_cell = true;
         QuotedCell::Closed { rest: end.map(|end| &after[end + 1..]) }
     }
+}
+
+/// A digit after the `%` is more likely an escape from a URL, as in `%20`.
+#[inline]
+pub(super) fn is_percent_comment(line: &str) -> bool {
+    trim(line).strip_prefix('%').is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
 }
 
 fn unclosed_quote(row: &Row) -> Error {

@@ -3,9 +3,21 @@
 //! Keys such as `#rust`, `#fff` and `#` itself occur in real files. So a line is a comment only if
 //! it cannot be a row of the table.
 
+use super::cells::is_percent_comment;
 use super::sample::Sample;
 use crate::error::{Result, quote};
-use crate::service::input::model::{Column, Delimiter, LineStart, Row, ambiguous, fits};
+use crate::service::input::model::{Column, Delimiter, LineStart, Purpose, Row, ambiguous, fits};
+use crate::service::input::overrides::Options;
+
+/// Rule: `%` opens a comment in an edge list, as in KONECT's `% asym / 1 2`. Among keys it is more
+/// often a word, so there the file must start with such a remark, and have its columns selected.
+pub(super) fn has_percent_comments(head: &str, purpose: Purpose, options: &Options) -> bool {
+    let first_line = head.lines().next().unwrap_or_default();
+    let starts_with_remark = is_percent_comment(first_line)
+        && first_line.contains(char::is_alphabetic)
+        && !first_line.contains([',', ';', '\t']);
+    purpose.is_pairs() || (starts_with_remark && options.selects_columns())
+}
 
 /// Rule: above the first plain row, everything down to the last evident comment is a comment, and
 /// so is a bare `#` that follows it. In `# it's mine / # / #made,by hand / a,1`, that is three lines.
@@ -61,6 +73,9 @@ pub(super) fn is_comment_among_data(
     columns: &[Column],
     delimiter: Delimiter,
 ) -> Result<bool> {
+    if row.start == LineStart::Percent {
+        return Ok(true);
+    }
     if fits(row, columns) {
         if starts_with_remark(row) {
             return Err(ambiguous(format!(
@@ -80,5 +95,5 @@ pub(super) fn is_comment_among_data(
 
 /// Whether the first cell is `# ` and some words, and not just `#` before a delimiter.
 fn starts_with_remark(row: &Row) -> bool {
-    row.start == LineStart::HashAndSpace && row.cell(0) != "#"
+    row.start == LineStart::Percent || (row.start == LineStart::HashAndSpace && row.cell(0) != "#")
 }

@@ -50,10 +50,14 @@ pub(super) fn detect(
         }
     }
 
+    if tables.iter().any(is_quoted_csv) {
+        tables.retain(|sample| sample.delimiter != Delimiter::Space);
+    }
     if purpose.is_distribution() {
         let counted = match uniq_count_width(source.text) {
             Some(width) => uniq_counts(source, width, &tables, options),
-            None => colon_counts(source, &tables, options),
+            None => colon_counts(source, &tables, options)
+                .or_else(|| counts_before_colon(source, options)),
         };
         if let Some(sample) = counted {
             return Ok(sample);
@@ -171,6 +175,29 @@ fn colon_counts(source: SampleSource, tables: &[Sample], options: &Options) -> O
     let has_counts = !lower_half.is_empty() && lower_half.iter().all(is_key_and_count);
     let is_selected_table = options.selects_columns() && tables.iter().any(|table| table.width > 2);
     (has_counts && !is_selected_table).then(|| Sample::new(source, Delimiter::LastColon))
+}
+
+/// Rule: lines such as `100: wren` are cut at their colon, if that is their only one.
+fn counts_before_colon(source: SampleSource, options: &Options) -> Option<Sample> {
+    if !source.text.contains(": ") || options.selects_columns() {
+        return None;
+    }
+    let sample = Sample::new(source, Delimiter::Mark(b':'));
+    // In `1: wren 100`, the count is more likely the last number.
+    let is_count_and_key = |row: &Row| {
+        let last_word = row.cell(1).rsplit([' ', '\t', ',', ';']).next().unwrap_or_default();
+        row.len() == 2 && is_number(row.cell(0)) && !is_number(last_word)
+    };
+    let rows = sample.lower_half();
+    (!rows.is_empty() && rows.iter().all(is_count_and_key)).then_some(sample)
+}
+
+/// Rule: if a mark splits the rows alike and quotes enclose some of its cells, the file is CSV, and
+/// any spaces are inside cells, as in `"id: 7 of 9",p / "id: 8 of 9",q`.
+fn is_quoted_csv(sample: &Sample) -> bool {
+    matches!(sample.delimiter, Delimiter::Mark(_))
+        && sample.lower_half().iter().all(|row| row.len() == sample.width)
+        && sample.rows.iter().any(|row| row.has_quoted_cell && row.len() == sample.width)
 }
 
 /// Rule: if a mark splits every row alike and is never followed by a space, as it would be in prose,

@@ -1,9 +1,10 @@
 //! The layout of a text file: how it is detected from the head, and how each row is held to it.
 
-use super::sample::{Sample, SampleSource};
+use super::cells::RowReader;
+use super::sample::{Sample, SampleSource, is_fields_line};
 use super::warnings::{warn_of_preamble, warn_of_swapped_columns};
 use super::{comments, delimiter, header};
-use crate::error::{Result, quote};
+use crate::error::{Error, Result, quote};
 use crate::service::input::columns::{Chosen, SampledTable};
 use crate::service::input::decode::Lines;
 use crate::service::input::formats::skipped::{SkippedAs, SkippedLine};
@@ -15,12 +16,28 @@ use crate::service::input::overrides::Options;
 use crate::service::input::report::plural;
 use crate::service::input::table::Table;
 
+/// What the head of a file turned out to be.
+pub(super) enum Detected {
+    Columns(Box<Layout>),
+    /// A matrix, or a table that is typed across. The [`Table`] gets all rows after
+    /// `declaration_line`, and finds their title and header itself.
+    OtherShape {
+        reader: RowReader,
+        declaration_line: u64,
+    },
+}
+
 pub(super) struct Layout {
-    pub delimiter: Delimiter,
+    pub reader: RowReader,
+    delimiter: Delimiter,
     /// The file is one line that lists its values, as in `a,b,a,c`. No columns are chosen then.
     pub is_one_line_list: bool,
     pub chosen: Chosen,
     header: Option<Row>,
+    /// Whether the header is a log's `#fields` line. No line that starts with `#` is data then.
+    has_fields_line: bool,
+    /// The line of the first row of data.
+    first_line: u64,
     /// The `header` override.
     given_header: Option<bool>,
     /// Whether the key column was found through the header, which therefore cannot be data.
@@ -38,7 +55,7 @@ pub(super) struct Layout {
 impl Layout {
     /// Detects the layout from the head of `lines`, which stays unread, and has `table` choose its
     /// columns.
-    pub fn detect(lines: &mut Lines, table: &mut Table) -> Result<Self> {
+    pub fn detect(lines: &mut Lines, table: &mut Table) -> Result<Detected> {
         let options = table.options;
         let head = lines.head()?;
         let declared = delimiter::declared_by_excel(head.text);
@@ -49,6 +66,11 @@ impl Layout {
             },
             lines_before: declared.is_some().into(),
             allows_multiline_cells: !options.skip_bad_lines,
+            has_percent_comments: comments::has_percent_comments(
+                head.text,
+                table.purpose,
+                &options,
+            ),
         };
         let sample = match options.delimiter.or(declared) {
             Some(delimiter) => Sample::new(source, delimiter),
@@ -67,15 +89,31 @@ impl Layout {
         }
         table.deadline.check()?;
         table.reporter.set_delimiter(sample.delimiter);
-        if head.is_whole_file && is_one_line_list(&sample, table.purpose, &options) {
-            return Ok(Self::of_list(&sample, source, &options));
+        // A line that starts with `#` may be a third row.
+        let has_only_plain_rows = || {
+            let mut rows = sample.rows.iter().chain(&sample.hash_rows);
+            rows.all(|row| row.start != LineStart::Hash)
+        };
+        let is_across =
+            head.is_whole_file && table.is_typed_across(&sample.rows) && has_only_plain_rows();
+        if is_across || table.detect_matrix(&sample.rows)? {
+            let reader = source.row_reader(sample.delimiter);
+            return Ok(Detected::OtherShape { reader, declaration_line: source.lines_before });
         }
-        Self::of_table(&sample, source, table)
+        let layout = if head.is_whole_file && is_one_line_list(&sample, table.purpose, &options) {
+            Self::of_list(&sample, source, &options)
+        } else {
+            Self::of_table(&sample, source, table)?
+        };
+        Ok(Detected::Columns(Box::new(layout)))
     }
 
     fn of_list(sample: &Sample, source: SampleSource, options: &Options) -> Self {
         Self {
+            reader: source.row_reader(sample.delimiter),
             delimiter: sample.delimiter,
+            has_fields_line: false,
+            first_line: sample.rows[0].line,
             is_one_line_list: true,
             chosen: Chosen::default(),
             header: None,
@@ -134,8 +172,14 @@ impl Layout {
             warn_of_preamble(sample, &preamble, &columns, purpose, &mut table.reporter);
         }
         let has_several_columns = columns.iter().filter(|column| column.has_values()).count() > 1;
+        let is_header = |row: &&Row| header.is_some_and(|header| header.line == row.line);
+        let has_fields_line = sample.hash_rows.iter().find(is_header).is_some_and(is_fields_line);
+        table.reporter.has_dash_for_zero = has_fields_line;
         Ok(Self {
+            reader: source.row_reader(sample.delimiter),
             delimiter: sample.delimiter,
+            has_fields_line,
+            first_line: first_row.line,
             is_one_line_list: false,
             chosen,
             header: preamble.header,
@@ -163,6 +207,9 @@ impl Layout {
                 SkippedAs::Title
             }));
         }
+        if starts_with_hash && self.has_fields_line {
+            return self.classify_line_of_log(row).map(Some);
+        }
         if starts_with_hash
             && (comments::is_comment_among_data(row, &self.columns, self.delimiter)?
                 || self.is_one_line_list)
@@ -174,6 +221,17 @@ impl Layout {
             return Ok(Some(SkippedAs::RepeatedHeader));
         }
         Ok(None)
+    }
+
+    /// Logs that were joined end to end repeat their `#fields`, which must not change.
+    fn classify_line_of_log(&self, row: &Row) -> Result<SkippedAs> {
+        if !is_fields_line(row) {
+            return Ok(SkippedAs::Comment);
+        }
+        if self.header.as_ref().is_some_and(|header| header.cells().eq(row.cells().skip(1))) {
+            return Ok(SkippedAs::RepeatedHeader);
+        }
+        Err(invalid("the log's fields change here; send each part as a file of its own"))
     }
 
     /// Rule: a row that equals the header is a copy of it, as in concatenated files, if it has a
@@ -233,6 +291,42 @@ impl Layout {
             self.delimiter
         );
         Err(invalid(detail).or_set("if each line is one value", "delimiter", "none"))
+    }
+
+    /// Rule: `skip_bad_lines` is not advised for a row of the wrong width that holds good data. That
+    /// is a key with a space before its count, as in `a 1 / b 2 / New York 5`, or a row whose chosen
+    /// cells are all in order, as in `1 2 / 2 3 / 3 4 7`. But a short first row is more likely the
+    /// size of the table.
+    #[cold]
+    pub fn skip_or_refuse_width(&self, row: &Row, error: Error, table: &mut Table) -> Result<()> {
+        let Chosen { key, destination, weight, .. } = self.chosen;
+        let width = self.columns.len();
+        let is_key_with_spaces = self.delimiter == Delimiter::Space
+            && table.purpose.is_distribution()
+            && width == 2
+            && row.len() > width;
+        if is_key_with_spaces && let Some(weight) = weight {
+            let (count, delimiter) = match weight {
+                0 => (row.cell(0), Delimiter::FirstSpace),
+                _ => (row.cell(row.len() - 1), Delimiter::LastSpace),
+            };
+            if is_number(count) {
+                let error = error.or_set("if keys hold spaces", "delimiter", delimiter);
+                return table.reporter.skip_or_refuse_data(error);
+            }
+        }
+        let chosen: Vec<usize> = [key, destination, weight].into_iter().flatten().collect();
+        let is_in_order = |&column: &usize| {
+            let cell = row.cell(column);
+            !cell.is_empty() && self.columns[column].admits(cell)
+        };
+        let may_be_size = row.line == self.first_line && row.len() < width;
+        // One cell proves little, since any text can be a key.
+        if chosen.len() > 1 && chosen.iter().all(is_in_order) && !may_be_size {
+            table.reporter.skip_or_refuse_data(error)
+        } else {
+            table.reporter.skip_or_refuse(error)
+        }
     }
 }
 

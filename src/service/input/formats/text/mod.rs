@@ -18,20 +18,56 @@ mod sample;
 mod warnings;
 
 use cells::{RowOutcome, RowReader};
-use layout::Layout;
+use layout::{Detected, Layout};
 
 use super::skipped::skip;
 use crate::error::{Result, quote};
 use crate::service::input::decode::Lines;
-use crate::service::input::model::{Delimiter, Row, ambiguous};
+use crate::service::input::model::{Delimiter, LineStart, Row, ambiguous, names};
 use crate::service::input::table::Table;
 
 pub(in crate::service::input) fn read(lines: &mut Lines, table: &mut Table) -> Result<()> {
-    let layout = Layout::detect(lines, table)?;
-    let delimiter = layout.delimiter;
-    let reader = RowReader { delimiter, allows_multiline_cells: !table.options.skip_bad_lines };
+    match Layout::detect(lines, table)? {
+        Detected::Columns(layout) => read_columns(lines, &layout, table),
+        Detected::OtherShape { reader, declaration_line } => {
+            read_other_shape(lines, reader, declaration_line, table)
+        }
+    }
+}
+
+fn read_other_shape(
+    lines: &mut Lines,
+    reader: RowReader,
+    declaration_line: u64,
+    table: &mut Table,
+) -> Result<()> {
+    let mut row = Row::default();
+    loop {
+        let report = &mut table.reporter.report;
+        match reader.read(lines, &mut row)? {
+            RowOutcome::EndOfFile => return Ok(()),
+            RowOutcome::Damaged(error) => return Err(error),
+            RowOutcome::Read if row.line == declaration_line => report.title_lines += 1,
+            RowOutcome::Read if row.is_blank() => report.empty_lines += 1,
+            RowOutcome::Read if is_comment_in_other_shape(&row) => report.comment_lines += 1,
+            RowOutcome::Read => table.push(&row)?,
+        }
+    }
+}
+
+/// A label may start with `#`, as in `,#1,#2 / #1,0,5`. Such a row has no words among its values.
+fn is_comment_in_other_shape(row: &Row) -> bool {
+    match row.start {
+        LineStart::Plain => false,
+        LineStart::Hash => row.len() < 3 || row.cells().skip(1).any(names::is_label),
+        LineStart::HashAndSpace | LineStart::Percent => true,
+    }
+}
+
+fn read_columns(lines: &mut Lines, layout: &Layout, table: &mut Table) -> Result<()> {
+    let reader = layout.reader;
     let guessed_one_value_per_line =
-        delimiter == Delimiter::None && table.options.delimiter.is_none();
+        reader.delimiter == Delimiter::None && table.options.delimiter.is_none();
     let mut previous_opened_quote = false;
     let mut row = Row::default();
     loop {
@@ -58,11 +94,11 @@ pub(in crate::service::input) fn read(lines: &mut Lines, table: &mut Table) -> R
                 table.push_value(cell, row.line)?;
             }
         } else if let Err(error) = layout.check_width(&row) {
-            table.reporter.skip_or_refuse(error.on_line(row.line))?;
+            layout.skip_or_refuse_width(&row, error.on_line(row.line), table)?;
         } else {
             let spans_lines = lines.next_line_number() > row.line + 1;
             if spans_lines {
-                refuse_rows_inside_key(&row, &layout)?;
+                refuse_rows_inside_key(&row, layout)?;
             }
             table.push(&row)?;
         }
@@ -91,7 +127,7 @@ fn refuse_value_over_two_lines(row: &Row) -> Result<()> {
 fn refuse_rows_inside_key(row: &Row, layout: &Layout) -> Result<()> {
     for column in [layout.chosen.key, layout.chosen.destination].into_iter().flatten() {
         let key = row.cell(column);
-        if key.contains('\n') && layout.delimiter.find(key).is_some() {
+        if key.contains('\n') && layout.reader.delimiter.find(key).is_some() {
             let detail = format!(
                 "the quotes around {} may hold one key or several rows; if a quote is part of a \
                  key, double it and put the whole key in quotes",

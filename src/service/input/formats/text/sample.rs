@@ -16,13 +16,21 @@ pub(super) struct SampleSource<'a> {
     /// 1 if a `sep=` line precedes the text, and otherwise 0.
     pub lines_before: u64,
     pub allows_multiline_cells: bool,
+    pub has_percent_comments: bool,
+}
+
+impl SampleSource<'_> {
+    pub fn row_reader(self, delimiter: Delimiter) -> RowReader {
+        let Self { allows_multiline_cells, has_percent_comments, .. } = self;
+        RowReader { delimiter, allows_multiline_cells, has_percent_comments }
+    }
 }
 
 pub(super) struct Sample {
     pub delimiter: Delimiter,
     /// The title, the header and the data: all rows that are neither empty nor likely comments.
     pub rows: Vec<Row>,
-    /// The rows that were left out for starting with `#`. Some may still turn out to be data.
+    /// The rows that were left out for starting with `#` or `%`. Some may still turn out to be data.
     pub hash_rows: Vec<Row>,
     /// The number of columns: the median number of cells in the lower half of `rows`.
     pub width: usize,
@@ -86,7 +94,7 @@ impl Sample {
 
 /// Appends the first rows that are not blank to `rows`. After an error, those before it remain.
 fn read_rows(source: SampleSource, delimiter: Delimiter, rows: &mut Vec<Row>) -> Result<(), Error> {
-    let reader = RowReader { delimiter, allows_multiline_cells: source.allows_multiline_cells };
+    let reader = source.row_reader(delimiter);
     let mut lines = Lines::in_memory(source.text.to_owned(), source.lines_before);
     let mut row = Row::default();
     let mut plain_rows = 0;
@@ -116,4 +124,10 @@ fn is_list_of_tags(rows: &[Row]) -> bool {
     let lower = lower_half(rows);
     2 * lower.iter().filter(is_tag).count() > lower.len()
         && rows.last().as_ref().is_some_and(is_tag)
+        && !rows.iter().any(is_fields_line)
+}
+
+/// Whether `row` lists the columns of a log, as Zeek's `#fields` and the W3C's `#Fields:` do.
+pub(super) fn is_fields_line(row: &Row) -> bool {
+    row.len() > 1 && matches!(row.cell(0), "#fields" | "#Fields:")
 }

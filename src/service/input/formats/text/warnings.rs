@@ -90,14 +90,17 @@ fn skipped_row_may_be_data(
 
 /// Rule: pandas names an unnamed column by its number, so its header can pass for data. The signs
 /// are `0,1` where no count from 0 goes on; a lone `0` above decimals; and the `fruit,0` that
-/// `groupby().size()` writes. It takes two more rows to see any of them.
+/// `groupby().size()` writes. It takes two more rows to see any of them. In a file of pairs, `0,1`
+/// is a pair like any other if both nodes recur.
 fn may_be_pandas_header(rows: &[Row], purpose: Purpose) -> bool {
     let [first, below @ ..] = rows else { return false };
     if below.len() < 2 {
         return false;
     }
     if is_numbered_by_pandas(first) {
-        return below[0].cell(0) != "1";
+        let recurs = |node| below.iter().any(|row| row.cells().any(|cell| cell == node));
+        let is_pair_of_nodes = purpose.is_pairs() && first.cells().take(2).all(recurs);
+        return below[0].cell(0) != "1" && !is_pair_of_nodes;
     }
     let last_column = first.len() - 1;
     if !purpose.is_distribution() || first.cell(last_column) != "0" {

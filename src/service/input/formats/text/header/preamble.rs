@@ -4,7 +4,7 @@ use super::titles::{MAX_TITLE_ROWS, count_title_rows, only_titles_above};
 use super::verdict::{Verdict, judge_row};
 use crate::error::{Result, quote};
 use crate::service::input::columns::no_such_name;
-use crate::service::input::formats::text::sample::Sample;
+use crate::service::input::formats::text::sample::{Sample, is_fields_line};
 use crate::service::input::model::{Delimiter, Purpose, Row, ambiguous, is_number, names, trim};
 use crate::service::input::overrides::Options;
 
@@ -28,7 +28,7 @@ impl Preamble {
 
 /// The first of these steps that applies decides:
 ///
-/// 1. The first row is a header in R's style, one cell short.
+/// 1. A log lists its `#fields`, or the first row is a header in R's style, one cell short.
 /// 2. An override names a column, so the header is the row that holds that name.
 /// 3. A row near the top is evidently a header, and all above it can be a title.
 /// 4. Otherwise any title is skipped, and the next row is the header or the first of the data.
@@ -43,6 +43,9 @@ pub(in crate::service::input::formats::text) fn find_preamble(
     options: &Options,
 ) -> Result<Preamble> {
     let may_have_header = options.header != Some(false);
+    if may_have_header && let Some(header) = fields_header(sample) {
+        return Ok(Preamble::with_commented_header(header));
+    }
     if may_have_header && let Some(header) = short_header_of_r(sample, purpose, options.header) {
         return Ok(Preamble { header: Some(header), row_count: 1 });
     }
@@ -54,6 +57,14 @@ pub(in crate::service::input::formats::text) fn find_preamble(
     }
     let title_rows = count_title_rows(sample, options.header, first_request(sample, purpose))?;
     decide_row_below_title(sample, purpose, options.header, title_rows)
+}
+
+/// Rule: a line such as `#fields ts id.orig_h id.resp_h` above the data is the header, if it has a
+/// name for each column. Zeek writes one, and so do web servers.
+fn fields_header(sample: &Sample) -> Option<Row> {
+    let mut above_data = sample.hash_rows.iter().take_while(|row| row.line < sample.rows[0].line);
+    let fields = above_data.find(|row| is_fields_line(row))?;
+    (fields.len() == sample.width + 1).then(|| Row::of(fields.cells().skip(1), fields.line))
 }
 
 /// Rule: R's `write.table` gives its column of row names no cell in the header, as in
@@ -186,7 +197,7 @@ fn commented_header(sample: &Sample) -> Option<Row> {
 
 fn without_hash(comment: &Row, delimiter: Delimiter) -> Row {
     let mut header = Row::of([], comment.line);
-    let first = trim(comment.cell(0).trim_start_matches('#'));
+    let first = trim(comment.cell(0).trim_start_matches(['#', '%']));
     // Between spaces, the `#` of `# x y` was split off as a cell of its own.
     if !first.is_empty() || delimiter != Delimiter::Space {
         header.push(first);

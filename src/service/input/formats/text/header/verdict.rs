@@ -4,6 +4,7 @@
 //! weaker signs: known names, and cells that differ in form from the values below.
 
 use crate::service::input::formats::text::sample::Sample;
+use crate::service::input::model::flow_names::{self, End};
 use crate::service::input::model::{Column, Purpose, Row, fits, is_number, names};
 
 /// Shorter words, such as `a` or `ff`, are too common as keys to be taken for names.
@@ -23,7 +24,7 @@ pub(super) enum Verdict {
 pub(super) fn judge_row(sample: &Sample, index: usize, purpose: Purpose) -> Verdict {
     let row = &sample.rows[index];
     let below = &sample.rows[index + 1..];
-    if matches!(purpose, Purpose::Pairs) && names_both_ends(row, below) {
+    if purpose.is_pairs() && (names_both_ends(row, below) || names_two_roles(row, below)) {
         return Verdict::Header;
     }
     if let Some(verdict) = judge_by_session_keys(row, purpose) {
@@ -65,9 +66,19 @@ pub(super) fn judge_row(sample: &Sample, index: usize, purpose: Purpose) -> Verd
 /// Rule: in a file of pairs, a row that names a source and a destination is the header, as in
 /// `from,to / a,b`, unless such words also occur among the nodes.
 fn names_both_ends(row: &Row, below: &[Row]) -> bool {
-    row.cells().any(names::is_source)
-        && row.cells().any(names::is_destination)
-        && !below.iter().flat_map(Row::cells).any(names::is_source)
+    let is_header_by = |is_named: fn(End, &str) -> bool| {
+        row.cells().any(|cell| is_named(End::Source, cell))
+            && row.cells().any(|cell| is_named(End::Destination, cell))
+            && !below.iter().flat_map(Row::cells).any(|cell| is_named(End::Source, cell))
+    };
+    is_header_by(End::is_plainly_named_in) || is_header_by(End::is_named_in)
+}
+
+/// Rule: in a file of pairs, two roles that are not among the nodes are the header, as in
+/// `client,server / web1,db1`.
+fn names_two_roles(row: &Row, below: &[Row]) -> bool {
+    row.cells().filter(|cell| flow_names::is_role(cell)).count() == 2
+        && !below.iter().flat_map(Row::cells).any(flow_names::is_role)
 }
 
 /// Rule: in a batch for a session of string keys, a lone cell that is one of those keys is data, even
