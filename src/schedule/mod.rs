@@ -17,7 +17,6 @@ mod tests;
 mod unordered;
 
 #[cfg(any(test, feature = "server"))]
-#[cfg_attr(not(test), expect(unused_imports, reason = "no route uses it yet"))]
 pub(crate) use scheduler::Scheduler;
 pub use scheduler::{Schedule, schedule};
 pub use segments::Segment;

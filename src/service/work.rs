@@ -7,9 +7,9 @@
 
 use crate::keys::KeyList;
 use crate::limits::Limits;
-use crate::policy::{LONGEST_BLOCK, LiveTree, PolicyKind, Setup};
+use crate::policy::{Alpha, LONGEST_BLOCK, LiveTree, PolicyKind, Setup};
 use crate::service::keys::KeySet;
-use crate::simulation::passes;
+use crate::simulation::{offline_effort, passes};
 use crate::tree::Builder;
 
 pub(crate) type Work = u64;
@@ -127,6 +127,14 @@ pub(super) fn simulate(setups: &[Setup], n: usize, requests: usize, limits: Limi
             .saturating_add(full_builds(pass, n, requests));
     }
     work.max(THREADED)
+}
+
+/// Finding the best schedule at each of `alphas`, if there are any. It is never inline.
+pub(super) fn schedule(alphas: &[Alpha], n: usize, requests: usize, limits: Limits) -> Work {
+    if alphas.is_empty() {
+        return 0;
+    }
+    (best_static(n, requests as u64, limits) + offline_effort(alphas, requests)).max(10_000_000)
 }
 
 /// A search stops early at the lower bound, which few nodes soon reach. It is never inline.

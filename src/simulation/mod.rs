@@ -1,10 +1,14 @@
 //! Compares policies on one trace, in parallel over the cores.
 
+#[cfg(feature = "server")]
+mod offline;
 mod passes;
 mod results;
 mod simulator;
 mod working_set;
 
+#[cfg(feature = "server")]
+pub(crate) use offline::{OfflineTotals, offline_effort, offline_totals};
 #[cfg(feature = "server")]
 pub(crate) use passes::{effort, passes};
 pub use results::{PolicyCost, Simulation};

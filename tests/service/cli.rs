@@ -9,7 +9,8 @@ use serde_json::json;
 use crate::fixtures::{assert_says, gzip, lines, trace};
 use crate::support::{Server, abst};
 
-const COMMANDS_WITH_FLAGS: [&str; 5] = ["serve", "tree", "simulate", "network", "healthcheck"];
+const COMMANDS_WITH_FLAGS: [&str; 6] =
+    ["serve", "tree", "simulate", "schedule", "network", "healthcheck"];
 
 const REQUESTS: &str = "3\n3\n2\n1\n";
 const PAIRS: &str = "src,dst\na,b\nb,c\nc,a\n";
@@ -211,7 +212,9 @@ fn the_short_help_is_one_page_and_the_long_help_has_the_limits() {
 fn a_command_ignores_the_variables_of_other_commands() {
     let all_variables: BTreeSet<_> =
         COMMANDS_WITH_FLAGS.into_iter().flat_map(variables_of).collect();
-    for (command, input) in [("tree", COUNTS), ("simulate", REQUESTS), ("network", PAIRS)] {
+    for (command, input) in
+        [("tree", COUNTS), ("simulate", REQUESTS), ("schedule", REQUESTS), ("network", PAIRS)]
+    {
         let own_variables = variables_of(command);
         let foreign: Vec<_> = all_variables
             .difference(&own_variables)
@@ -238,7 +241,7 @@ fn a_variable_counts_only_where_its_flag_applies() {
         Case {
             variables: &["ABST_N=7", "ABST_SEED=1"],
             applies_to: "ABST_WORKLOAD=zipf simulate --requests 99",
-            ignored_by: &["simulate -"],
+            ignored_by: &["simulate -", "schedule -"],
             input: REQUESTS,
         },
         Case {

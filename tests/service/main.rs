@@ -25,6 +25,7 @@ mod quality;
 mod readme;
 mod retiring;
 mod retries;
+mod schedules;
 mod session_views;
 mod sessions;
 mod simulations;

@@ -2,11 +2,13 @@
 //! by default, and want their folder in `ABST_TRACES`.
 
 use std::collections::{BTreeSet, HashMap};
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::fixtures::{items, without};
+use crate::fixtures::{items, number, without};
+use crate::schedules::assert_replays;
 use crate::support::Server;
 
 pub fn bytes(name: &str) -> Vec<u8> {
@@ -151,4 +153,84 @@ fn packed_traces_give_their_figures() {
             json!([reply["n"], reply["requests"], splay["access_cost"], splay["reconfigurations"]]);
         assert_eq!((figures, &reply["input"]["warnings"]), (json!(expected), &json!([])), "{name}");
     }
+}
+
+/// Asserts that the optimum at α = 2 and 16 is proven to be `exact`. At 256 and 4096, `known` has
+/// the bounds that an independent program found. Ours must agree with them, the schedule must be
+/// within 1% of that program's, and the gap must be at most 0.1% wider.
+fn check_offline(name: &str, query: &str, exact: [u32; 2], known: [RangeInclusive<u32>; 2]) {
+    let server = Server::start(&["--compute-timeout", "2m"]);
+    let plan = "policies=cost_aware,splay&alphas=2,16,256,4096&offline=true";
+    let reply = server.upload(&format!("/v1/simulations/file?{plan}&{query}"), bytes(name)).ok();
+    let offline = items(&reply["offline"]);
+    for (found, optimum) in offline[..2].iter().zip(exact) {
+        assert!(found["exact"] == true && found["cost"] == f64::from(optimum), "{found}");
+    }
+    for (found, known) in offline[2..].iter().zip(known) {
+        let known_lower = f64::from(*known.start());
+        let known_upper = f64::from(*known.end());
+        let lower = number(&found["lower_bound"]);
+        let upper = number(&found["cost"]);
+        assert!(lower <= known_upper && known_lower <= upper, "{found}");
+        assert!(upper <= 1.01 * known_upper, "{found}");
+        assert!(upper / lower <= 1.001 * known_upper / known_lower, "{found}");
+    }
+    for (row, found) in items(&reply["results"]).iter().zip(offline.iter().cycle()) {
+        assert!(number(&row["totals"]["total_cost"]) >= number(&found["lower_bound"]), "{found}");
+    }
+}
+
+#[test]
+#[ignore = "needs the public traces in ABST_TRACES, and a release binary"]
+fn the_offline_optimum_of_microsoft() {
+    let known = [206_413..=206_413, 206_413..=206_413];
+    check_offline("Microsoft.csv", "key_column=dst", [178_078, 203_796], known);
+}
+
+#[test]
+#[ignore = "needs the public traces in ABST_TRACES, and a release binary"]
+fn the_offline_optimum_of_pfabric() {
+    let known = [236_349..=236_349, 279_979..=279_979];
+    check_offline("pFabric.csv", "key_column=dst", [66_104, 117_668], known);
+
+    let file = read("pFabric.csv");
+    let destination = |line: &str| line.split(',').nth(1).unwrap().parse::<Value>().unwrap();
+    let requests: Vec<Value> = file.lines().skip(1).map(destination).collect();
+    let reply = Server::start(&[]).upload("/v1/schedules/file?alpha=16&key_column=dst", &file);
+    assert_replays(&reply.ok(), &requests);
+}
+
+#[test]
+#[ignore = "needs the public traces in ABST_TRACES, and a release binary"]
+fn the_offline_optimum_of_alice() {
+    let known = [155_997..=167_967, 169_414..=185_536];
+    check_offline("alice-words.txt", "", [63_313, 111_726], known);
+}
+
+#[test]
+#[ignore = "needs the public traces in ABST_TRACES, and a release binary"]
+fn the_offline_optimum_of_web12() {
+    let known = [637_403..=664_245, 826_226..=889_005];
+    check_offline("web12.txt", "", [214_744, 384_657], known);
+}
+
+#[test]
+#[ignore = "needs the public traces in ABST_TRACES, and a release binary"]
+fn the_offline_optimum_of_cloud_physics() {
+    let known = [854_026..=870_012, 1_220_051..=1_263_981];
+    check_offline("cloudPhysicsIO.txt", "", [261_643, 479_486], known);
+}
+
+#[test]
+#[ignore = "needs the public traces in ABST_TRACES, and a release binary"]
+fn the_offline_optimum_of_gcc() {
+    let known = [2_331_755..=2_565_893, 2_655_393..=2_993_036];
+    check_offline("gcc.trace.gz", "key_column=2", [1_147_445, 1_895_338], known);
+}
+
+#[test]
+#[ignore = "needs the public traces in ABST_TRACES, and a release binary"]
+fn the_offline_optimum_of_multi1() {
+    let known = [111_842..=118_767, 124_635..=138_519];
+    check_offline("multi1.trace.gz", "", [36_885, 68_403], known);
 }

@@ -1,4 +1,4 @@
-//! Reads the input files of `tree`, `simulate` and `network`.
+//! Reads the input files of the commands that work without a server.
 
 use std::fs::File;
 use std::io::{self, Read, Write};

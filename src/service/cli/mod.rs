@@ -10,11 +10,14 @@ mod network;
 mod output;
 mod overrides;
 mod progress;
+mod schedule;
+mod schedule_output;
 mod serve;
 mod serve_flags;
 mod shared_flags;
 mod simulate;
 mod simulate_output;
+mod simulate_table;
 mod tree;
 mod values;
 mod variables;
@@ -53,6 +56,8 @@ enum Command {
     Tree(tree::Flags),
     /// Compare policies on traces of requests, from files or generated
     Simulate(Box<simulate::Flags>),
+    /// Find the best sequence of trees for a trace that is known in advance
+    Schedule(Box<schedule::Flags>),
     /// Design a network of k switches from a file of traffic between pairs
     Network(network::Flags),
     /// Print the OpenAPI document of the HTTP service
@@ -66,6 +71,7 @@ fn conditional_flags(subcommand: &str) -> &'static [Conditional] {
     match subcommand {
         "tree" => tree::CONDITIONAL_FLAGS,
         "simulate" => simulate::CONDITIONAL_FLAGS,
+        "schedule" => schedule::CONDITIONAL_FLAGS,
         _ => &[],
     }
 }
@@ -79,6 +85,7 @@ pub fn run() -> ExitCode {
         Command::Serve(flags) => serve::run(&flags),
         Command::Tree(flags) => tree::run(&flags),
         Command::Simulate(flags) => simulate::run(&flags),
+        Command::Schedule(flags) => schedule::run(&flags),
         Command::Network(flags) => network::run(&flags),
         Command::Openapi => output::print(|out| out.write_all(openapi_json().as_bytes())),
         Command::Healthcheck(flags) => healthcheck::run(&flags),

@@ -46,9 +46,19 @@ pub(super) fn json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()
 }
 
 /// Writes a table with the first column aligned left, and the others right.
-/// It goes through `rows` twice, to measure and to write, so that it never holds them all.
 pub(super) fn table(
     out: &mut dyn Write,
+    header: &[&str],
+    rows: impl Iterator<Item = Vec<String>> + Clone,
+) -> io::Result<()> {
+    table_with_names(out, 1, header, rows)
+}
+
+/// Writes a table whose first `name_columns` are aligned left, and the others right.
+/// It goes through `rows` twice, to measure and to write, so that it never holds them all.
+pub(super) fn table_with_names(
+    out: &mut dyn Write,
+    name_columns: usize,
     header: &[&str],
     rows: impl Iterator<Item = Vec<String>> + Clone,
 ) -> io::Result<()> {
@@ -58,23 +68,29 @@ pub(super) fn table(
             *width = cell.width().min(WIDEST_COLUMN).max(*width);
         }
     }
-    table_row(out, header, &widths)?;
+    table_row(out, header, &widths, name_columns)?;
     for row in rows {
-        table_row(out, &row, &widths)?;
+        table_row(out, &row, &widths, name_columns)?;
     }
     Ok(())
 }
 
-fn table_row(out: &mut dyn Write, cells: &[impl AsRef<str>], widths: &[usize]) -> io::Result<()> {
+fn table_row(
+    out: &mut dyn Write,
+    cells: &[impl AsRef<str>],
+    widths: &[usize],
+    name_columns: usize,
+) -> io::Result<()> {
     let mut line = String::new();
     for (column, cell) in cells.iter().enumerate() {
         let cell = cell.as_ref();
         // `format!` would pad by characters, but some characters are two columns wide.
         let padding = " ".repeat(widths[column].saturating_sub(cell.width()));
-        if column == 0 {
-            line.extend([cell, &padding]);
+        let gap = if column == 0 { "" } else { "  " };
+        if column < name_columns {
+            line.extend([gap, cell, &padding]);
         } else {
-            line.extend(["  ", &padding, cell]);
+            line.extend([gap, &padding, cell]);
         }
     }
     writeln!(out, "{}", line.trim_end_matches(' '))

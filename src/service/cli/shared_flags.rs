@@ -10,7 +10,7 @@ pub(super) const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
 /// The highest value of `--max-optimal-keys`. At this size the builder needs many gigabytes.
 const MOST_OPTIMAL_KEYS: u64 = 1 << 16;
 
-/// The only limit that `tree` and `simulate` have too.
+/// The only limit that `tree`, `simulate` and `schedule` have too.
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct OptimalLimit {

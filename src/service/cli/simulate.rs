@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
+use clap::builder::BoolishValueParser;
 
 use super::errors::name_the_flag;
 use super::overrides::OverrideFlags;
@@ -13,23 +14,15 @@ use super::variables::Conditional;
 use super::{file, output, progress, workload};
 use crate::error::Result;
 use crate::keys::Rank;
-use crate::limits::{Deadline, Limit, Limits};
+use crate::limits::{Deadline, Limits};
 use crate::policy::PolicyKind;
 use crate::service::input::{Overrides, ReadReport, TraceOverrides, read_trace};
 use crate::service::ops::plan::Plan;
-use crate::service::ops::{simulations, workloads};
+use crate::service::ops::simulations;
 use crate::service::wire::plan::PlanOptions;
 use crate::service::wire::policy_choice::PolicyChoice;
-use crate::service::wire::workload::WorkloadRequest;
-use crate::simulation::{Simulator, effort};
+use crate::simulation::{Simulator, effort, offline_effort};
 use crate::tree::Builder;
-
-/// A generated trace is held in memory at four bytes per request, so this allows 4 GB.
-const WORKLOAD_LIMITS: Limits = Limits {
-    keys: Limit { max: 100_000_000, what: "keys", advice: "use fewer" },
-    requests: Limit { max: 1_000_000_000, what: "requests", advice: "use fewer" },
-    ..Limits::NONE
-};
 
 const ABST_OPTIONS: &str = "For the abst policy";
 
@@ -38,7 +31,7 @@ Examples:
   abst simulate trace.txt --alpha 16,256
   abst simulate flows.csv.gz --key-column dst --policy abst,splay --window 1000
   abst simulate a.txt b.txt --policy all --alpha 2,16,256,4096 --format csv
-  abst simulate --workload phases --policy all --format svg > sweep.svg
+  abst simulate --workload phases --policy all --offline --format svg > sweep.svg
   cut -d' ' -f7 access.log | abst simulate - --format csv";
 
 #[derive(clap::Args)]
@@ -59,6 +52,9 @@ pub(super) struct Flags {
     #[arg(long, visible_alias = "policies", env = "ABST_POLICY", value_delimiter = ',')]
     #[arg(value_parser = one_of::<PolicyChoice>(&PolicyChoice::names()))]
     policy: Option<Vec<PolicyChoice>>,
+    /// Also compare with the best schedule of trees, which knows the future
+    #[arg(long, env = "ABST_OFFLINE", value_parser = BoolishValueParser::new())]
+    offline: bool,
     /// The output format; svg plots each policy's cost against alpha
     #[arg(long, env = "ABST_FORMAT", default_value = "table")]
     format: Format,
@@ -115,6 +111,7 @@ pub(super) fn run(flags: &Flags) -> Result<()> {
         smoothing: flags.smoothing,
         window: flags.window,
         builder: flags.builder,
+        offline: flags.offline,
     };
     let plan = Plan::from_options(options, limits).map_err(name_the_flag)?;
     // Load every trace before simulating any, so that a bad file is reported at once.
@@ -130,7 +127,12 @@ fn load_traces(flags: &Flags) -> Result<Vec<NamedTrace>> {
         traces.push(read_file(path, &flags.reader.overrides, is_one_of_several)?);
     }
     if let Some(request) = flags.workload.request() {
-        traces.push(generate(&request)?);
+        traces.push(NamedTrace {
+            name: request.kind.to_string(),
+            key_count: request.n,
+            requests: workload::generate(&request)?,
+            report: None,
+        });
     }
     Ok(traces)
 }
@@ -154,22 +156,16 @@ fn read_file(path: &Path, overrides: &Overrides, is_one_of_several: bool) -> Res
     })
 }
 
-fn generate(request: &WorkloadRequest) -> Result<NamedTrace> {
-    let workload = workloads::validate(request, WORKLOAD_LIMITS).map_err(name_the_flag)?;
-    Ok(NamedTrace {
-        name: request.kind.to_string(),
-        key_count: workload.n,
-        requests: workload.generate(),
-        report: None,
-    })
-}
-
 fn simulate_all(
     traces: Vec<NamedTrace>,
     plan: &Plan,
     limits: Limits,
 ) -> Result<Vec<NamedSimulation>> {
-    let total_steps = traces.iter().map(|trace| effort(&plan.setups, trace.requests.len())).sum();
+    let mut total_steps = 0;
+    for NamedTrace { requests, .. } in &traces {
+        total_steps += effort(&plan.setups, requests.len());
+        total_steps += offline_effort(&plan.offline_alphas, requests.len());
+    }
     let bar = progress::bar("simulating", total_steps);
     let mut finished = Vec::new();
     for trace in traces {

@@ -1,14 +1,14 @@
 //! The results of `abst simulate`, in each of its formats.
 
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use serde::Serialize;
 
-use super::file;
-use super::output::{self, with_commas};
-use crate::service::draw::{self, plain};
-use crate::service::wire::simulations::{SimulationReply, SimulationResult};
+use super::{output, simulate_table};
+use crate::service::draw;
+use crate::service::wire::simulations::SimulationReply;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum Format {
@@ -34,8 +34,11 @@ pub(super) fn write(
     simulations: &[NamedSimulation],
 ) -> io::Result<()> {
     match (format, simulations) {
-        (Format::Table, [only]) => write_table(out, &only.simulation),
-        (Format::Table, _) => write_titled_tables(out, simulations),
+        (Format::Table, [only]) => simulate_table::write_costs(out, &only.simulation),
+        (Format::Table, _) => {
+            let replies: Vec<_> = simulations.iter().map(|named| &named.simulation).collect();
+            simulate_table::write_ratios(out, &titles(simulations), &replies)
+        }
         (Format::Json, [only]) => output::json(out, &only.simulation),
         (Format::Json, _) => output::json(out, &simulations),
         (Format::Csv, _) => write_csv(out, simulations),
@@ -43,57 +46,8 @@ pub(super) fn write(
     }
 }
 
-fn write_titled_tables(out: &mut dyn Write, simulations: &[NamedSimulation]) -> io::Result<()> {
-    for named in simulations {
-        writeln!(out, "== {}", plain(&named.trace))?;
-        write_table(out, &named.simulation)?;
-        writeln!(out)?;
-    }
-    Ok(())
-}
-
-fn write_table(out: &mut dyn Write, simulation: &SimulationReply) -> io::Result<()> {
-    write_summary(out, simulation)?;
-    // Policies compete at the same α, so those rows go together.
-    let mut results: Vec<&SimulationResult> = simulation.results.iter().collect();
-    results.sort_by(|a, b| a.alpha.total_cmp(&b.alpha));
-
-    let header =
-        ["policy", "alpha", "access cost", "reconfigurations", "total cost", "/ static", "best"];
-    let rows = results.into_iter().map(|result| {
-        let best_mark = if simulation.is_cheapest(result) { "*" } else { "" };
-        vec![
-            result.label.clone(),
-            with_commas(result.alpha),
-            with_commas(result.totals.access_cost as f64),
-            with_commas(result.totals.reconfigurations as f64),
-            with_commas(result.totals.total_cost),
-            format!("{:.3}", result.ratio),
-            best_mark.to_owned(),
-        ]
-    });
-    output::table(out, &header, rows)
-}
-
-/// The lines above the table, which describe the trace.
-fn write_summary(out: &mut dyn Write, simulation: &SimulationReply) -> io::Result<()> {
-    if let Some(report) = &simulation.input {
-        file::write_summary(out, report)?;
-    }
-    let requests = with_commas(simulation.requests as f64);
-    let keys = with_commas(simulation.n as f64);
-    writeln!(out, "{requests} requests for {keys} keys, entropy {:.4} bits", simulation.entropy)?;
-
-    let static_cost = with_commas(simulation.static_cost as f64);
-    let caveat = if simulation.static_cost_exact { "" } else { " (near-optimal)" };
-    writeln!(out, "Best static cost {static_cost}{caveat}")?;
-
-    let working_set = with_commas(simulation.working_set_bound.round());
-    writeln!(out, "Working-set sum {working_set} (a measure of locality, not a lower bound)\n")
-}
-
 fn write_csv(out: &mut dyn Write, simulations: &[NamedSimulation]) -> io::Result<()> {
-    let header = [
+    let mut header = vec![
         "label",
         "policy",
         "alpha",
@@ -108,10 +62,13 @@ fn write_csv(out: &mut dyn Write, simulations: &[NamedSimulation]) -> io::Result
         "trace",
         "static_cost_exact",
     ];
+    if simulations.iter().any(|named| named.simulation.offline.is_some()) {
+        header.extend(["offline_cost", "offline_lower_bound", "offline_exact", "offline_ratio"]);
+    }
     let mut rows = Vec::new();
     for NamedSimulation { trace, simulation } in simulations {
         for result in &simulation.results {
-            rows.push(vec![
+            let mut row = vec![
                 result.label.clone(),
                 result.policy.to_string(),
                 result.alpha.to_string(),
@@ -125,7 +82,14 @@ fn write_csv(out: &mut dyn Write, simulations: &[NamedSimulation]) -> io::Result
                 result.ratio.to_string(),
                 output::csv_text(trace).into_owned(),
                 simulation.static_cost_exact.to_string(),
-            ]);
+            ];
+            if let Some(offline) = simulation.offline_at(result.alpha) {
+                row.push(offline.cost.to_string());
+                row.push(offline.lower_bound.to_string());
+                row.push(offline.exact.to_string());
+            }
+            row.extend(result.offline_ratio.map(|ratio| ratio.to_string()));
+            rows.push(row);
         }
     }
     output::csv(out, &header, rows)
@@ -134,10 +98,40 @@ fn write_csv(out: &mut dyn Write, simulations: &[NamedSimulation]) -> io::Result
 /// One SVG with a panel for each trace.
 fn write_plot(out: &mut dyn Write, simulations: &[NamedSimulation]) -> io::Result<()> {
     let has_titles = simulations.len() > 1;
+    let titles = titles(simulations);
     let mut panels = Vec::new();
-    for named in simulations {
-        let title = has_titles.then_some(named.trace.as_str());
-        panels.push(named.simulation.sweep(title));
+    for (named, title) in simulations.iter().zip(&titles) {
+        panels.push(named.simulation.sweep(has_titles.then_some(title)));
     }
     out.write_all(draw::sweeps(&panels).as_bytes())
+}
+
+fn titles(simulations: &[NamedSimulation]) -> Vec<String> {
+    let paths: Vec<&Path> = simulations.iter().map(|named| Path::new(&named.trace)).collect();
+    paths.iter().map(|path| shortest_name(path, &paths).display().to_string()).collect()
+}
+
+/// The file's name, with only as many of its folders as tell it apart from the other `paths`.
+fn shortest_name(path: &Path, paths: &[&Path]) -> PathBuf {
+    let components: Vec<_> = path.components().collect();
+    for first in (0..components.len()).rev() {
+        let ending: PathBuf = components[first..].iter().collect();
+        if !paths.iter().any(|&other| other != path && other.ends_with(&ending)) {
+            return ending;
+        }
+    }
+    path.to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_title_has_folders_only_where_file_names_clash() {
+        let paths =
+            ["/data/a.txt", "/data/a.txt", "/data/may/b", "/data/june/b", "b"].map(Path::new);
+        let names = paths.map(|path| shortest_name(path, &paths));
+        assert_eq!(names, ["a.txt", "a.txt", "may/b", "june/b", "b"].map(Path::new));
+    }
 }

@@ -1,13 +1,25 @@
-//! The flags of `abst simulate` that describe a generated trace.
+//! The flags of `abst simulate` and `abst schedule` that describe a generated trace.
 
 use clap::ArgMatches;
 
+use super::errors::name_the_flag;
 use super::values::variant_of;
 use super::variables::Conditional;
+use crate::error::Result;
+use crate::keys::Rank;
+use crate::limits::{Limit, Limits};
+use crate::service::ops::workloads;
 use crate::service::wire::workload::{Kind, WorkloadRequest};
 
 const DEFAULT_KEYS: usize = 1000;
 const DEFAULT_REQUESTS: usize = 200_000;
+
+/// A generated trace is held in memory at four bytes per request, so this allows 4 GB.
+const LIMITS: Limits = Limits {
+    keys: Limit::fixed(100_000_000, "keys"),
+    requests: Limit::fixed(1_000_000_000, "requests"),
+    ..Limits::NONE
+};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -61,6 +73,11 @@ pub(super) const FOR_BURSTS: Conditional = Conditional {
 
 fn kind(matches: &ArgMatches) -> Option<Kind> {
     matches.get_one("workload").copied()
+}
+
+/// The requests of a workload, as ranks below its `n`.
+pub(super) fn generate(request: &WorkloadRequest) -> Result<Vec<Rank>> {
+    Ok(workloads::validate(request, LIMITS).map_err(name_the_flag)?.generate())
 }
 
 impl Flags {

@@ -30,7 +30,7 @@ pub(crate) use format::Format;
 pub(crate) use label::plain;
 pub(crate) use network::network;
 use search_tree::SearchTree;
-pub(crate) use sweep::{Sweep, SweepLine, SweepPoint, sweeps};
+pub(crate) use sweep::{BandPoint, Sweep, SweepLine, SweepPoint, sweeps};
 
 use crate::code::Code;
 use crate::service::keys::KeySet;

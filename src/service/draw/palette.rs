@@ -7,20 +7,25 @@ pub(super) const MUTED: &str = "#475569";
 pub(super) const INK: &str = "#0f2147";
 const WHITE: &str = "#ffffff";
 
-/// For the lines of a plot, after Okabe and Ito's palette for colour-blind readers.
-pub(super) const LINES: [&str; 8] =
-    ["#0072b2", "#d55e00", "#009e73", LINE_GREY, LINE_BLACK, "#cc79a7", "#e69f00", "#56b4e9"];
-const LINE_GREY: &str = "#7f7f7f";
-const LINE_BLACK: &str = "#000000";
+// Okabe and Ito's palette for colour-blind readers, and a grey.
+pub(super) const BLUE: &str = "#0072b2";
+pub(super) const VERMILION: &str = "#d55e00";
+pub(super) const GREEN: &str = "#009e73";
+pub(super) const PURPLE: &str = "#cc79a7";
+pub(super) const ORANGE: &str = "#e69f00";
+pub(super) const SKY_BLUE: &str = "#56b4e9";
+pub(super) const BLACK: &str = "#000000";
+pub(super) const GREY: &str = "#7f7f7f";
+
+/// Grey and black are left out, since they would look like faded links and dashed arrows.
+const SWITCH_COLOURS: [&str; 6] = [BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY_BLUE];
 
 /// In radians. Hues that lie this far apart never repeat, and stay well spread.
 const GOLDEN_ANGLE: f64 = 2.4;
 
-/// The colour of a network's switch: those of [`LINES`] first, and then generated ones. Grey and
-/// black are skipped, since they would look like faded links and dashed arrows.
+/// The colour of a network's switch: [`SWITCH_COLOURS`] first, and then generated ones.
 pub(super) fn switch_colour(switch: usize) -> String {
-    let mut colours = LINES.into_iter().filter(|colour| ![LINE_GREY, LINE_BLACK].contains(colour));
-    if let Some(colour) = colours.nth(switch) {
+    if let Some(&colour) = SWITCH_COLOURS.get(switch) {
         return colour.into();
     }
     // Three cosine waves, a third of a turn apart, trace a colour wheel of medium brightness.

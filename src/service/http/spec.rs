@@ -30,6 +30,7 @@ use crate::service::wire::sessions::SessionOrder;
         (name = "codes", description = "The prefix-free code behind a tree."),
         (name = "sessions", description = "Live trees that adapt to requests."),
         (name = "simulations", description = "Policies compared on a trace."),
+        (name = "schedules", description = "The best sequence of trees for a trace that is known in advance."),
         (name = "networks", description = "Settings of k optical switches that suit the traffic between pairs of nodes."),
         (name = "service", description = "Health and metrics."),
     ),

@@ -6,6 +6,7 @@ pub(super) mod batches;
 pub(super) mod codes;
 pub(super) mod networks;
 pub(super) mod plan;
+pub(super) mod schedules;
 pub(super) mod session_views;
 pub(super) mod sessions;
 pub(super) mod simulations;

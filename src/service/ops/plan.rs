@@ -24,6 +24,8 @@ pub(crate) struct Plan {
     pub setups: Vec<Setup>,
     /// The number of values of α, and so of rows for each policy.
     pub alpha_count: usize,
+    /// The distinct values of α if the offline optimum is wanted, and otherwise none.
+    pub offline_alphas: Vec<Alpha>,
 }
 
 impl Plan {
@@ -34,6 +36,7 @@ impl Plan {
     pub fn new(
         alphas: Option<Vec<f64>>,
         policies: Option<Vec<PolicySpec>>,
+        offline: bool,
         limits: Limits,
     ) -> Result<Self> {
         let alphas = validate_alphas(alphas.unwrap_or_else(|| DEFAULT_ALPHAS.into()))?;
@@ -41,7 +44,12 @@ impl Plan {
         let policies =
             validate_list("policies", specs, Self::POLICIES, |spec| validate_policy(spec, limits))?;
 
-        let mut plan = Self { labels: Vec::new(), setups: Vec::new(), alpha_count: alphas.len() };
+        let mut plan = Self {
+            labels: Vec::new(),
+            setups: Vec::new(),
+            alpha_count: alphas.len(),
+            offline_alphas: if offline { distinct(&alphas) } else { Vec::new() },
+        };
         for policy in policies {
             for &alpha in &alphas {
                 plan.labels.push(policy.label.clone());
@@ -54,7 +62,7 @@ impl Plan {
     /// The plan of a query or a command line, where policies are plain names and `smoothing`,
     /// `window` and `builder` are given once, for `abst`.
     pub fn from_options(options: PlanOptions, limits: Limits) -> Result<Self> {
-        let PlanOptions { alphas, policies, smoothing, window, builder } = options;
+        let PlanOptions { alphas, policies, smoothing, window, builder, offline } = options;
         let policies: Vec<PolicyKind> = match policies {
             Some(choices) => choices.into_iter().flat_map(PolicyChoice::policies).collect(),
             None => DEFAULT_POLICIES.into(),
@@ -69,8 +77,19 @@ impl Plan {
                 PolicySpec::plain(policy)
             }
         };
-        Self::new(alphas, Some(policies.into_iter().map(to_spec).collect()), limits)
+        Self::new(alphas, Some(policies.into_iter().map(to_spec).collect()), offline, limits)
     }
+}
+
+/// Each value once, in the order of first appearance.
+fn distinct(alphas: &[Alpha]) -> Vec<Alpha> {
+    let mut distinct = Vec::new();
+    for &alpha in alphas {
+        if !distinct.contains(&alpha) {
+            distinct.push(alpha);
+        }
+    }
+    distinct
 }
 
 /// A validated [`PolicySpec`].

@@ -13,6 +13,7 @@ pub(super) mod plan;
 pub(super) mod policy_choice;
 pub(super) mod report;
 pub(super) mod rows;
+pub(super) mod schedules;
 pub(super) mod schemas;
 pub(super) mod session_views;
 pub(super) mod sessions;

@@ -56,4 +56,8 @@ pub(crate) struct PlanOptions {
     pub window: Option<u64>,
     /// For `abst`: the algorithm that builds its trees. Defaults to `sfe`.
     pub builder: Option<Builder>,
+    /// Also compare with the offline optimum: the best schedule of trees at each α. It takes
+    /// several times as long as the policies.
+    #[param(required = false, default = false)]
+    pub offline: bool,
 }

@@ -8,7 +8,7 @@ use super::schemas::SimulationPolicy;
 use super::workload::WorkloadRequest;
 use crate::keys::{Key, KeyList};
 use crate::policy::{PolicyKind, Totals};
-use crate::service::draw::{Sweep, SweepLine, SweepPoint};
+use crate::service::draw::{BandPoint, Sweep, SweepLine, SweepPoint};
 use crate::service::input::ReadReport;
 
 /// A trace and the policies to run on it. Give either `requests` or `workload`.
@@ -29,6 +29,9 @@ pub(crate) struct SimulationRequest {
     pub alphas: Option<Vec<f64>>,
     /// The policies to compare, at most 32. Defaults to `abst`, `cost_aware`, `splay` and `balanced`.
     pub policies: Option<Vec<PolicySpec>>,
+    /// Also compare with the offline optimum: the best schedule of trees at each α. It takes
+    /// several times as long as the policies. Defaults to false.
+    pub offline: Option<bool>,
 }
 
 #[derive(Default, Deserialize, IntoParams)]
@@ -75,6 +78,10 @@ pub(crate) struct SimulationReply {
     pub results: Vec<SimulationResult>,
     /// The cheapest policy at each α. In a tie, the one listed first.
     pub best: Vec<Winner>,
+    /// The offline optimum at each α. It is present only with `offline=true`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub offline: Option<Vec<OfflineCost>>,
     /// How the file was read. Only `/file` routes return it.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
@@ -96,6 +103,11 @@ pub(crate) struct SimulationResult {
     pub totals: Totals,
     /// The total cost divided by `static_cost`.
     pub ratio: f64,
+    /// The total cost divided by the `cost` in `offline` at this α. It is present only with
+    /// `offline=true`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub offline_ratio: Option<f64>,
     /// The cumulative cost at the points of `curve_requests`, at most 200. The last is the total cost.
     pub curve: Vec<f64>,
 }
@@ -107,6 +119,24 @@ pub(crate) struct Winner {
     pub alpha: f64,
     /// The policy's label.
     pub label: String,
+}
+
+/// Bounds on the least cost of any sequence of trees at one α, as `POST /v1/schedules` gives them.
+#[derive(Serialize, ToSchema)]
+pub(crate) struct OfflineCost {
+    /// The cost of a reconfiguration.
+    pub alpha: f64,
+    /// The total cost of the best schedule that was found.
+    pub cost: f64,
+    /// No sequence of trees, and so no policy, costs less than this.
+    pub lower_bound: f64,
+    /// Whether `cost` equals `lower_bound`, so that it is the optimum.
+    pub exact: bool,
+    /// The number of times that the schedule changes its tree.
+    pub reconfigurations: u64,
+    /// For the command line's table.
+    #[serde(skip)]
+    pub access_cost: u64,
 }
 
 impl SimulationResult {
@@ -124,13 +154,34 @@ impl SimulationReply {
             .all(|other| other.totals.total_cost >= row.totals.total_cost)
     }
 
+    pub fn offline_at(&self, alpha: f64) -> Option<&OfflineCost> {
+        self.offline.as_ref()?.iter().find(|offline| offline.alpha.total_cmp(&alpha).is_eq())
+    }
+
+    /// The bounds on the offline optimum at each α of the request, as ratios to `static_cost`.
+    /// It is empty without `offline`.
+    pub fn offline_band(&self) -> Vec<BandPoint> {
+        let static_cost = self.static_cost as f64;
+        let to_point = |offline: &OfflineCost| BandPoint {
+            alpha: offline.alpha,
+            lower: offline.lower_bound / static_cost,
+            upper: offline.cost / static_cost,
+        };
+        let first_policy = &self.results[..self.alpha_count];
+        first_policy.iter().filter_map(|row| self.offline_at(row.alpha)).map(to_point).collect()
+    }
+
     /// The data for a plot, with one line for each policy: its `ratio` against α.
     pub fn sweep<'a>(&'a self, title: Option<&'a str>) -> Sweep<'a> {
         let mut lines = Vec::new();
         for rows in self.results.chunks(self.alpha_count) {
             let points = rows.iter().map(|row| SweepPoint { alpha: row.alpha, ratio: row.ratio });
-            lines.push(SweepLine { label: &rows[0].label, points: points.collect() });
+            lines.push(SweepLine {
+                label: &rows[0].label,
+                policy: rows[0].policy,
+                points: points.collect(),
+            });
         }
-        Sweep { title, lines, is_exact: self.static_cost_exact }
+        Sweep { title, lines, band: self.offline_band(), is_exact: self.static_cost_exact }
     }
 }

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from abst_client import AuthenticatedClient, Client, models
 from abst_client.api.codes import build_code
 from abst_client.api.networks import design_network
+from abst_client.api.schedules import find_schedule, find_schedule_for_file
 from abst_client.api.sessions import (
     add_keys,
     create_session,
@@ -93,6 +94,16 @@ class GeneratedClient(unittest.TestCase):
         workload = models.Workload(kind=models.WorkloadKind.ZIPF, n=10, requests=100)
         reply = self.call(simulate, body=models.SimulationRequest(workload=workload))
         self.assertEqual((reply.n, reply.requests), (10, 100))
+
+    def test_a_known_trace_gets_a_schedule(self):
+        schedule = self.call(find_schedule, body=models.ScheduleRequest(requests=list("aaaacccb")))
+        self.assertEqual((schedule.cost, schedule.exact), (11, True))
+        second = models.ScheduleSegment(start=4, keys=["b", "c"], depths=[2, 1])
+        self.assertEqual(schedule.segments[1], second)
+        trace = "\n".join("aaaacccb")
+        self.assertEqual(self.call(find_schedule_for_file, body=file(trace), alpha=5).cost, 13)
+        simulation = self.call(simulate_file, body=file(trace), alphas=[2], offline=True)
+        self.assertEqual(simulation.offline[0].cost, 11)
 
     def test_drawings_are_text(self):
         self.assertIn("<svg", self.call(draw_session, self.session(n=3).id))

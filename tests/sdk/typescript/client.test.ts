@@ -63,6 +63,15 @@ test("lists go in the query", async () => {
   assert.deepEqual(rows, ["abst 2", "abst 16", "splay 2", "splay 16"]);
 });
 
+test("a known trace gets a schedule", async () => {
+  const { data } = await client.POST("/v1/schedules", {
+    body: { requests: [1, 1, 1, 1, 3, 3, 3, 2], alpha: 2 },
+  });
+  assert.ok(data);
+  assert.equal(data.cost, 11);
+  assert.deepEqual(data.segments[1], { start: 4, keys: [2, 3], depths: [2, 1] });
+});
+
 test("a drawing is text", async () => {
   const { data } = await client.GET("/v1/sessions/{id}/drawing", {
     params: { path: await createSession({ n: 3 }) },

@@ -167,6 +167,32 @@ fn a_simulation_takes_requests_up_to_their_limit() {
 
 #[test]
 #[ignore = "works at the default limits"]
+fn a_schedule_takes_requests_up_to_their_limit_within_the_default_timeout() {
+    /// Millions of segments would be too many to read as JSON values.
+    #[derive(serde::Deserialize)]
+    struct Totals {
+        cost: f64,
+        lower_bound: f64,
+        static_cost: f64,
+        reconfigurations: usize,
+        segments: Vec<serde::de::IgnoredAny>,
+    }
+    let workload = json!({"kind": "zipf", "n": 1_000_000, "requests": REQUESTS, "seed": 1});
+    // A small α gives the most segments, and a large one the longest.
+    for alpha in [2, 16, 4096] {
+        let server = capped(1000, &[]);
+        let reply = server.post("/v1/schedules", &json!({"workload": workload, "alpha": alpha}));
+        assert_ok(&reply);
+        let totals: Totals = serde_json::from_slice(&reply.body).unwrap();
+        assert!(totals.lower_bound <= totals.cost && totals.cost <= totals.static_cost);
+        assert_eq!(totals.segments.len(), totals.reconfigurations + 1);
+        println!("alpha {alpha}: from {} to {}", totals.lower_bound, totals.cost);
+        assert_survived(&server);
+    }
+}
+
+#[test]
+#[ignore = "works at the default limits"]
 fn lists_past_their_limits_are_refused_in_bounded_memory() {
     let server = capped(300, &[]);
     let session = server.session(&json!({"n": 5}));
@@ -175,6 +201,7 @@ fn lists_past_their_limits_are_refused_in_bounded_memory() {
         ("/v1/trees", "weights", KEYS),
         ("/v1/sessions", "keys", KEYS),
         ("/v1/simulations", "requests", REQUESTS),
+        ("/v1/schedules", "requests", REQUESTS),
         (&batches, "keys", REQUESTS),
     ] {
         for count in [limit + 1, BODY / 2 - 100] {

@@ -9,6 +9,10 @@ const MAX_EXPONENT: i32 = 300;
 /// Only an axis shorter than this many decades gets ticks with three significant digits.
 const SHORT_AXIS: f64 = 0.2;
 
+/// With this many ticks, an axis takes none that are less round than 1.5, 2.5 and so on.
+const ENOUGH_TICKS: usize = 4;
+const COARSE_STEP: usize = 50;
+
 /// Candidates for ticks: `first`, `first + step` and so on up to 10, times each power of ten. Both
 /// are in hundredths, so `first: 100, step: 50` gives 1, 1.5, 2 … 9.5, 10, 15, 20 and so on.
 struct TickSeries {
@@ -74,14 +78,19 @@ impl Axis {
         let min_exponent = (self.min_log.floor() as i32).max(-MAX_EXPONENT);
         let max_exponent = (self.max_log as i32).min(MAX_EXPONENT);
         let finest_step = if self.max_log - self.min_log < SHORT_AXIS { 1 } else { 10 };
-        let mut candidates = Vec::new();
+        let mut ticks = Vec::new();
         for series in TICK_SERIES.iter().filter(|series| series.step >= finest_step) {
+            if series.step < COARSE_STEP && ticks.len() >= ENOUGH_TICKS {
+                break;
+            }
+            let mut candidates = ticks;
             for exponent in min_exponent..=max_exponent {
                 for hundredths in (series.first..1000).step_by(series.step) {
                     candidates.push(hundredths as f64 * 10f64.powi(exponent) / 100.0);
                 }
             }
+            ticks = self.ticks_among(candidates, spacing);
         }
-        self.ticks_among(candidates, spacing)
+        ticks
     }
 }

@@ -2,8 +2,10 @@
 
 mod axis;
 mod data;
+mod legend;
 mod panel;
+mod style;
 mod svg;
 
-pub(crate) use data::{Sweep, SweepLine, SweepPoint};
+pub(crate) use data::{BandPoint, Sweep, SweepLine, SweepPoint};
 pub(crate) use svg::sweeps;

@@ -1,21 +1,15 @@
-//! The geometry of one sweep's plot, in pixels: its axes, its lines and the places of their labels.
+//! The geometry of one sweep's plot: its axes, its lines and its band. Coordinates are in pixels,
+//! from the top left corner of the plot area.
 
 use super::axis::Axis;
-use super::data::{Sweep, SweepLine};
-use crate::service::draw::label::{plain, truncate};
+use super::data::{BandPoint, Sweep, SweepLine};
+use super::legend::{Legend, Sample};
+use super::style::LineStyle;
 use crate::service::draw::number;
 use crate::service::draw::point::Point;
 
-// Three edges of the plot area. The bottom depends on the number of labels.
-pub(super) const LEFT: f64 = 64.0;
-pub(super) const RIGHT: f64 = 520.0;
-pub(super) const TOP: f64 = 36.0;
-
-const MIN_HEIGHT: f64 = 300.0;
-const LABEL_HEIGHT: f64 = 16.0;
-const MAX_LABEL_COLUMNS: usize = 32;
-const ALPHA_TICK_SPACING: f64 = 50.0;
-const RATIO_TICK_SPACING: f64 = 26.0;
+const ALPHA_TICK_SPACING: f64 = 46.0;
+const RATIO_TICK_SPACING: f64 = 24.0;
 
 /// The ratio axis ends at this multiple of the highest ratio that wins at any α. Lines that go
 /// higher leave the plot: splay's ratio can reach 1,500, which would flatten the lines that matter.
@@ -25,12 +19,28 @@ const HEADROOM: f64 = 2.0;
 const ZERO_DIVISOR: f64 = 8.0;
 const SMALLEST_POSITIVE_F64: f64 = 5e-324;
 
+/// With only one value of α, the band is a bar that extends this far to each side.
+const BAR_HALF_WIDTH: f64 = 16.0;
+
+/// The notes above a plot are smaller than other text, so that they do not look like its legend.
+const NOTE_SCALE: f64 = 0.8;
+
+/// The size of a plot area.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    pub width: f64,
+    pub height: f64,
+}
+
 pub(super) struct Panel {
-    /// The y coordinate of the α axis.
-    pub bottom: f64,
+    pub size: Size,
     pub alpha_ticks: Vec<Tick>,
     pub ratio_ticks: Vec<Tick>,
     pub lines: Vec<Line>,
+    /// The corners of the offline optimum's band, if there is one.
+    pub band_outline: Vec<Point>,
+    /// Names each line that leaves the plot at the top, and says how high it goes.
+    pub off_scale: Legend,
 }
 
 pub(super) struct Tick {
@@ -39,12 +49,10 @@ pub(super) struct Tick {
     pub label: String,
 }
 
-/// One policy's line, with its label to the right of the plot.
 pub(super) struct Line {
-    /// From left to right. Some may lie above the plot.
+    /// From left to right. Those with a negative `y` lie above the plot.
     pub points: Vec<Point>,
-    pub label: String,
-    pub label_y: f64,
+    pub style: LineStyle,
 }
 
 /// Maps α and ratios to pixels.
@@ -56,9 +64,7 @@ struct Scales {
 }
 
 impl Panel {
-    pub fn new(sweep: &Sweep) -> Self {
-        let bottom = TOP + MIN_HEIGHT.max(LABEL_HEIGHT * sweep.lines.len() as f64);
-
+    pub fn new(sweep: &Sweep, size: Size) -> Self {
         let mut alphas: Vec<f64> = sweep.lines[0].points.iter().map(|point| point.alpha).collect();
         alphas.sort_by(f64::total_cmp);
         let zero_stand_in = match alphas.iter().find(|&&alpha| alpha > 0.0) {
@@ -67,8 +73,8 @@ impl Panel {
         };
         let plotted: Vec<f64> = alphas.iter().map(|alpha| alpha.max(zero_stand_in)).collect();
         let scales = Scales {
-            alpha: Axis::new(plotted[0], plotted[plotted.len() - 1], LEFT, RIGHT),
-            ratio: ratio_axis(sweep, bottom),
+            alpha: Axis::new(plotted[0], plotted[plotted.len() - 1], 0.0, size.width),
+            ratio: ratio_axis(sweep, size.height),
             zero_stand_in,
         };
 
@@ -84,36 +90,31 @@ impl Panel {
             ratio_ticks.push(Tick { pixel: scales.ratio.pixel(ratio), label });
         }
 
-        let mut lines: Vec<_> = sweep.lines.iter().map(|line| Line::new(line, &scales)).collect();
-        spread_labels(&mut lines, bottom);
-        Self { bottom, alpha_ticks, ratio_ticks, lines }
+        let mut lines = Vec::new();
+        let mut off_scale = Legend::new(size.width, NOTE_SCALE);
+        for (line, style) in sweep.lines.iter().zip(LineStyle::of_lines(&sweep.lines)) {
+            let mut points: Vec<Point> =
+                line.points.iter().map(|point| scales.point(point.alpha, point.ratio)).collect();
+            points.sort_by(|a, b| a.x.total_cmp(&b.x));
+            lines.push(Line { points, style });
+            if let Some(note) = off_scale_note(line, scales.ratio) {
+                off_scale.push(Sample::Line(style), line.label, &note);
+            }
+        }
+        let band_outline = band_outline(&sweep.band, &scales);
+        Self { size, alpha_ticks, ratio_ticks, lines, band_outline, off_scale }
     }
 }
 
-impl Line {
-    fn new(line: &SweepLine, scales: &Scales) -> Self {
-        let mut points = Vec::new();
-        for point in &line.points {
-            let x = scales.alpha.pixel(point.alpha.max(scales.zero_stand_in));
-            points.push(Point { x, y: scales.ratio.pixel(point.ratio) });
-        }
-        points.sort_by(|a, b| a.x.total_cmp(&b.x));
-
-        let last_point = line.points.iter().max_by(|a, b| a.alpha.total_cmp(&b.alpha));
-        let last_ratio = last_point.map_or(1.0, |point| point.ratio);
-        let label_y = scales.ratio.pixel(last_ratio);
-        let mut label = truncate(&plain(line.label), MAX_LABEL_COLUMNS);
-        if label_y < TOP {
-            // The line ends above the plot, so its label says where.
-            label = format!("{label} ↑ {}", number::compact(last_ratio));
-        }
-        Self { points, label, label_y }
+impl Scales {
+    fn point(&self, alpha: f64, ratio: f64) -> Point {
+        Point { x: self.alpha.pixel(alpha.max(self.zero_stand_in)), y: self.ratio.pixel(ratio) }
     }
 }
 
-/// The vertical axis. It always includes 1, the ratio of the static tree itself.
-fn ratio_axis(sweep: &Sweep, bottom: f64) -> Axis {
-    let mut min: f64 = 1.0;
+/// The vertical axis. It always includes the band, and 1, the ratio of the static tree itself.
+fn ratio_axis(sweep: &Sweep, height: f64) -> Axis {
+    let mut min = sweep.band.iter().map(|point| point.lower).fold(1.0, f64::min);
     let mut max: f64 = 1.0;
     let mut max_winning: f64 = 1.0;
     for alpha_index in 0..sweep.lines[0].points.len() {
@@ -123,24 +124,43 @@ fn ratio_axis(sweep: &Sweep, bottom: f64) -> Axis {
         max = ratios.fold(max, f64::max);
         max_winning = max_winning.max(winning);
     }
-    Axis::new(min, max.min(HEADROOM * max_winning), bottom, TOP)
+    Axis::new(min, max.min(HEADROOM * max_winning), height, 0.0)
 }
 
-/// Moves labels apart until none overlap and all lie beside the plot, keeping their order.
-///
-/// The first pass pushes labels down, which may push the last ones past the bottom. The second
-/// pushes those back up. The plot is tall enough for all labels, so none then passes the top.
-fn spread_labels(lines: &mut [Line], bottom: f64) {
-    let mut top_down: Vec<&mut Line> = lines.iter_mut().collect();
-    top_down.sort_by(|a, b| a.label_y.total_cmp(&b.label_y));
-    let mut min_y = TOP;
-    for line in &mut top_down {
-        line.label_y = line.label_y.max(min_y);
-        min_y = line.label_y + LABEL_HEIGHT;
+/// What follows the name of a line that leaves the plot: its highest ratio, and its lowest too if
+/// none of the line shows.
+fn off_scale_note(line: &SweepLine, axis: Axis) -> Option<String> {
+    let ratios = line.points.iter().map(|point| point.ratio);
+    let min = ratios.clone().fold(f64::MAX, f64::min);
+    let max = ratios.fold(0.0, f64::max);
+    let is_above = |ratio| axis.pixel(ratio) < 0.0;
+    if !is_above(max) {
+        return None;
     }
-    let mut max_y = bottom;
-    for line in top_down.into_iter().rev() {
-        line.label_y = line.label_y.min(max_y);
-        max_y = line.label_y - LABEL_HEIGHT;
+    let lowest = number::compact(min);
+    let highest = number::compact(max);
+    if is_above(min) && lowest != highest {
+        Some(format!(" ↑ {lowest} to {highest}"))
+    } else {
+        Some(format!(" ↑ {highest}"))
     }
+}
+
+/// Goes along the upper bounds from left to right, and back along the lower bounds.
+fn band_outline(band: &[BandPoint], scales: &Scales) -> Vec<Point> {
+    let edge = |bound: fn(&BandPoint) -> f64| {
+        let mut points: Vec<Point> =
+            band.iter().map(|point| scales.point(point.alpha, bound(point))).collect();
+        points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        points.dedup();
+        match points[..] {
+            [Point { x, y }] => {
+                vec![Point { x: x - BAR_HALF_WIDTH, y }, Point { x: x + BAR_HALF_WIDTH, y }]
+            }
+            _ => points,
+        }
+    };
+    let mut outline = edge(|point| point.upper);
+    outline.extend(edge(|point| point.lower).into_iter().rev());
+    outline
 }

@@ -4,6 +4,7 @@ import { Chart, ChartContainer, linearAxis } from "./chart.js";
 import { byId, html, row, table } from "./dom.js";
 import { addCsvDownload } from "./download.js";
 import { formatCompact, formatNumber } from "./format.js";
+import { curveClass, markers, swatch } from "./markers.js";
 import { POLICY_LABELS } from "./policies.js";
 
 /** @import { Axis, Draw } from "./chart.js" */
@@ -21,7 +22,7 @@ const HEADINGS = ["Policy", "Ratio", "Per request", "Total cost", "Access", "Adj
 /**
  * @typedef {object} Entry A policy, or the static tree that policies are compared with.
  * @property {string} label
- * @property {string} className Selects its colour in the style sheet.
+ * @property {string} [policy] Its name in the API. The static tree has none.
  * @property {boolean} isWinner
  * @property {number} ratio Its total cost divided by the static tree's.
  * @property {Pick<Totals, (typeof TOTALS)[number]>} totals
@@ -29,6 +30,8 @@ const HEADINGS = ["Policy", "Ratio", "Per request", "Total cost", "Access", "Adj
  */
 
 const CHART_HEIGHT = 320;
+/** A policy's curve has its marker at about this many of its points. */
+const MARKERS_PER_CURVE = 5;
 /** The ratio axis has at most about this many ticks. */
 const MAX_RATIO_TICKS = 8;
 /** The room below the lowest ratio, in powers of 2. */
@@ -86,9 +89,9 @@ export function showCurves(simulation, alpha) {
 function policyEntries({ results, best }, alpha) {
   const winner = best.find((winner) => winner.alpha === alpha)?.label;
   const resultsAtAlpha = results.filter((result) => result.alpha === alpha);
-  return resultsAtAlpha.map(({ policy, ratio, totals, curve }, index) => ({
+  return resultsAtAlpha.map(({ policy, ratio, totals, curve }) => ({
     label: POLICY_LABELS[policy],
-    className: `line-${index}`,
+    policy,
     isWinner: policy === winner,
     ratio,
     totals,
@@ -104,7 +107,6 @@ function staticTreeEntry(simulation) {
   const cost = simulation.static_cost;
   return {
     label: staticTreeName(simulation),
-    className: "static",
     isWinner: false,
     ratio: 1,
     totals: { total_cost: cost, access_cost: cost, adjustment_cost: 0, reconfigurations: 0 },
@@ -142,9 +144,16 @@ function lineChart({ requests, curve_requests }, title, entries, yAxis) {
   const xAxis = linearAxis(requests, formatCompact);
   return (width) => {
     const chart = new Chart({ width, height: CHART_HEIGHT, title, xName: "requests", xAxis, yAxis });
-    for (const { curve, className } of entries) {
+    const markerSpacing = Math.ceil(curve_requests.length / MARKERS_PER_CURVE);
+    for (const [entryIndex, { curve, policy }] of entries.entries()) {
       const points = curve.map((y, index) => ({ x: curve_requests[index], y }));
-      chart.addCurve(points, className);
+      chart.addCurve(points, curveClass(policy));
+      if (!policy) continue;
+      // Each curve marks different points, so that curves which coincide all show their markers.
+      const offset = Math.floor((markerSpacing * entryIndex) / entries.length);
+      const marked = points.filter((_, index) => index % markerSpacing === offset);
+      const pixels = marked.map(({ x, y }) => ({ x: chart.pixelX(x), y: chart.pixelY(y) }));
+      chart.element.append(markers(policy, pixels));
     }
     const legend = html("p", { class: "note legend" }, ...entries.map(labelWithSwatch));
     return [chart.element, legend];
@@ -169,6 +178,6 @@ function ratioAxis(entries) {
 }
 
 /** @param {Entry} entry */
-function labelWithSwatch({ label, className }) {
-  return html("span", {}, html("span", { class: `swatch ${className}` }), label);
+function labelWithSwatch({ label, policy }) {
+  return html("span", {}, swatch(policy), label);
 }

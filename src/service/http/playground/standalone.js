@@ -37,7 +37,7 @@ export function standaloneSvg(container) {
 
   let width = 0;
   let height = 0;
-  for (const element of container.querySelectorAll("svg, h4, .legend > span")) {
+  for (const element of container.querySelectorAll("svg:not(.swatch), h4, .legend > span")) {
     if (element instanceof SVGSVGElement) {
       image.append(svg("g", { transform: `translate(0 ${height})` }, copyWithStyles(element)));
       width = Math.max(width, element.width.baseVal.value);

@@ -9,6 +9,8 @@ mod health;
 mod networks;
 mod plain_batch;
 mod posted;
+mod posted_trace;
+mod schedules;
 mod session_views;
 mod sessions;
 mod simulations;
@@ -39,6 +41,8 @@ pub(super) fn all() -> OpenApiRouter<App> {
         .routes(routes!(simulations::draw_simulation))
         .routes(routes!(simulations::simulate_file))
         .routes(routes!(simulations::draw_simulation_of_file))
+        .routes(routes!(schedules::find_schedule))
+        .routes(routes!(schedules::find_schedule_for_file))
         .routes(routes!(networks::design_network))
         .routes(routes!(networks::draw_network))
         .routes(routes!(networks::design_network_from_file))

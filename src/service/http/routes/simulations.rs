@@ -1,12 +1,10 @@
 //! `/v1/simulations`: policies compared on a posted trace, a workload or a file.
 
-use std::borrow::Cow;
-
 use axum::extract::State;
 use axum::response::Response;
 
-use crate::error::{Error, Result};
-use crate::keys::{KeyList, Rank};
+use super::posted_trace::PostedTrace;
+use crate::error::Result;
 use crate::limits::{Deadline, Limit, Limits};
 use crate::service::draw::{self, Format};
 use crate::service::http::app::{App, Service};
@@ -14,19 +12,15 @@ use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::Query;
 use crate::service::http::reply::{Plot, mark_warnings};
 use crate::service::http::upload::Upload;
-use crate::service::input::{Overrides, ReadReport, Trace, TraceOverrides, read_trace};
+use crate::service::input::{Overrides, TraceOverrides};
 use crate::service::ops::plan::Plan;
-use crate::service::ops::simulations::{self, RankedTrace};
-use crate::service::ops::workloads;
+use crate::service::ops::simulations;
 use crate::service::wire::params::in_query;
 use crate::service::wire::plan::PlanOptions;
 use crate::service::wire::simulations::{
     PlotFormat, PlotOptions, SimulationReply, SimulationRequest,
 };
-use crate::service::wire::weighted::{keys_beside, one_of};
-use crate::service::wire::workload::WorkloadRequest;
 use crate::service::work;
-use crate::service::workload::Workload;
 use crate::simulation::Simulator;
 
 impl JsonBody for SimulationRequest {
@@ -42,87 +36,27 @@ impl JsonBody for SimulationRequest {
     }
 }
 
-/// Where the requests of a simulation come from.
-enum TraceSource {
-    Listed(RankedTrace),
-    /// Generated only once the call has a compute slot, so that waiting calls take no memory.
-    Generated(Workload),
-}
-
-impl TraceSource {
-    fn key_count(&self) -> usize {
-        match self {
-            Self::Listed(trace) => trace.n,
-            Self::Generated(workload) => workload.n,
-        }
-    }
-
-    fn request_count(&self) -> usize {
-        match self {
-            Self::Listed(trace) => trace.requests.len(),
-            Self::Generated(workload) => workload.requests,
-        }
-    }
-
-    fn requests(&self) -> Cow<'_, [Rank]> {
-        match self {
-            Self::Listed(trace) => Cow::Borrowed(&trace.requests),
-            Self::Generated(workload) => Cow::Owned(workload.generate()),
-        }
-    }
-}
-
 impl Service {
-    async fn simulate(
-        &self,
-        plan: Plan,
-        source: TraceSource,
-        input: Option<ReadReport>,
-    ) -> Result<SimulationReply> {
-        let n = source.key_count();
+    async fn simulate(&self, plan: Plan, trace: PostedTrace) -> Result<SimulationReply> {
+        let PostedTrace { keys, requests, input } = trace;
+        // Ranks are all that a simulation needs.
+        let n = keys.len();
+        drop(keys);
         let run = |deadline: Deadline| {
             let bounds = self.limits.until(deadline);
-            let simulator = Simulator { n, requests: &source.requests(), bounds, progress: &drop };
+            let simulator = Simulator { n, requests: &requests.ranks(), bounds, progress: &drop };
             simulations::run(&simulator, &plan, input.clone())
         };
-        let work = work::simulate(&plan.setups, n, source.request_count(), self.limits);
-        self.compute.run_stoppable(work, run).await
+        let policy_work = work::simulate(&plan.setups, n, requests.count(), self.limits);
+        let offline_work = work::schedule(&plan.offline_alphas, n, requests.count(), self.limits);
+        self.compute.run_stoppable(policy_work.saturating_add(offline_work), run).await
     }
 
     async fn simulate_posted(&self, request: SimulationRequest) -> Result<SimulationReply> {
-        let SimulationRequest { requests, workload, keys, alphas, policies } = request;
-        let plan = Plan::new(alphas, policies, self.limits)?;
-        let source = match (requests, workload) {
-            (Some(requests), None) => self.listed_trace(requests, keys.as_ref()).await?,
-            (None, Some(workload)) => self.generated_trace(&workload, keys.as_ref()).await?,
-            (requests, _) => return Err(one_of("requests", "workload", requests.is_some())),
-        };
-        self.simulate(plan, source, None).await
-    }
-
-    /// Takes `requests` by value, so that they are freed before the simulation runs.
-    async fn listed_trace(&self, requests: KeyList, keys: Option<&KeyList>) -> Result<TraceSource> {
-        let work = work::sort(keys, requests.len()) + work::look_up(&requests);
-        let rank = || simulations::rank_requests(&requests, keys, self.limits);
-        self.compute.run(work, rank).await.map(TraceSource::Listed)
-    }
-
-    async fn generated_trace(
-        &self,
-        request: &WorkloadRequest,
-        keys: Option<&KeyList>,
-    ) -> Result<TraceSource> {
-        let workload =
-            workloads::validate(request, self.limits).map_err(|error| error.at("/workload"))?;
-        // A workload consists of ranks, so `keys` cannot affect the result. They must still be valid.
-        if let Some(keys) = keys
-            && keys.len() != workload.n
-        {
-            return Err(Error::length_mismatch("keys", keys.len(), workload.n));
-        }
-        let check_keys = || keys_beside(keys, "keys", workload.n, self.limits);
-        self.compute.run(work::sort(keys, 0), check_keys).await?;
-        Ok(TraceSource::Generated(workload))
+        let SimulationRequest { requests, workload, keys, alphas, policies, offline } = request;
+        let plan = Plan::new(alphas, policies, offline.unwrap_or(false), self.limits)?;
+        let trace = self.posted_trace(requests, workload, keys).await?;
+        self.simulate(plan, trace).await
     }
 
     async fn simulate_upload(
@@ -132,12 +66,8 @@ impl Service {
         file: &Upload,
     ) -> Result<SimulationReply> {
         let plan = Plan::from_options(options, self.limits).map_err(in_query)?;
-        let read =
-            |deadline: Deadline| read_trace(file.bytes(), overrides, self.file_bounds(deadline));
-        let Trace { keys, requests, input } =
-            self.compute.run_stoppable(work::read_file(file.likely_size()), read).await?;
-        let source = TraceSource::Listed(RankedTrace { n: keys.len(), requests });
-        self.simulate(plan, source, Some(input)).await
+        let trace = self.file_trace(file, overrides).await?;
+        self.simulate(plan, trace).await
     }
 
     fn plot(&self, simulation: &SimulationReply, format: PlotFormat) -> Response {
@@ -182,7 +112,7 @@ pub(super) async fn simulate_file(
 /// Plot a comparison
 ///
 /// Runs the same comparison as `POST /v1/simulations`. Plots each policy's cost, relative to the
-/// best static tree, against α on logarithmic axes.
+/// best static tree, against α on logarithmic axes. With `offline`, a band shows the offline optimum.
 #[utoipa::path(post, path = "/v1/simulations/drawing", tag = "simulations", operation_id = "draw_simulation",
     params(PlotOptions), request_body = SimulationRequest, responses(Plot))]
 pub(super) async fn draw_simulation(
