@@ -123,7 +123,8 @@ fn guess_weight_column(table: &SampledTable, free: &[usize], has_key: bool) -> R
 fn ask_for_weights(table: &SampledTable, free: &[usize], has_key: bool) -> Error {
     let mut error = table.ask_which(Role::Weights, free);
     if table.rows.len() + usize::from(table.header.is_some()) == 2 && free.len() > 2 {
-        error.detail += &format!("; if the table is {TYPED_ACROSS}");
+        error.detail += "; if the table is ";
+        error.detail += TYPED_ACROSS;
     }
     let Some(weight) = table.example(Role::Weights, free) else { return error };
     let mut others = free.to_vec();

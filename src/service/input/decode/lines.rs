@@ -192,7 +192,7 @@ impl<'a> Lines<'a> {
             return Ok(false);
         };
         self.chunk.clear();
-        let decoded = decoder.decode(&mut self.chunk)?;
+        let outcome = decoder.decode(&mut self.chunk)?;
         self.text.drain(..self.position);
         self.position = 0;
         // Only the line that the new chunk continues can be too long, since a chunk is shorter than
@@ -203,7 +203,7 @@ impl<'a> Lines<'a> {
             self.text.len()
         };
         self.append_chunk();
-        if let Decoded::Invalid(error) = decoded {
+        if let Decoded::Invalid(error) = outcome {
             return Err(error.on_line(self.line_number_of(self.text.len())));
         }
         self.check_line_length(measured_from)?;

@@ -7,7 +7,7 @@ use super::names::{self, has_word_of, is_word_of};
 const SOURCE_WORDS: &str = "src source from sender origin";
 const DESTINATION_WORDS: &str = "dst dest destination to target receiver";
 
-/// The short names of nfdump, SiLK, Argus and the kernel. They count only as a whole name.
+/// The short names of flow tools such as nfdump and Zeek. They count only as a whole name.
 const SHORT_SOURCE_NAMES: &str = "sa sip saddr id.orig_h";
 const SHORT_DESTINATION_NAMES: &str = "da dip daddr id.resp_h";
 
