@@ -151,3 +151,14 @@ fn cost_aware_serves_first_and_its_rebuilds_have_no_p_or_q() {
     }
     assert_near(&whole["totals"]["adjustment_cost"], 2.5 * changes as f64);
 }
+
+#[test]
+fn a_batch_shows_the_present_tree_in_the_form_that_it_asks_for() {
+    let server = Server::start(&[]);
+    let session = server.session(&json!({"n": 9, "policy": "splay"}));
+    // A repeated key leaves a splay tree as it is, so its JSON can be used again.
+    for (key, query) in [(1, ""), (1, ""), (1, "?matchings=true"), (1, ""), (2, ""), (2, "")] {
+        let reply = server.post(&format!("{session}/requests{query}"), &json!({"keys": [key]}));
+        assert_eq!(reply.ok()["tree"], server.view(&session, &format!("tree{query}")));
+    }
+}

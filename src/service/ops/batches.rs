@@ -1,12 +1,11 @@
 //! From a batch's query to what the session keeps for its reply, and from that to the reply.
 
-use std::sync::Arc;
-
 use serde::{Serialize, Serializer};
+use serde_json::value::to_raw_value;
 
-use crate::service::session::{CurrentTree, FinalTree, Outcome, ReplyOptions, TreeParts};
+use crate::service::session::{FinalTree, Outcome, ReplyOptions, ShownTree, TreeParts};
 use crate::service::wire::batches::{
-    BatchOptions, BatchReply, Rebuild, Rebuilds, Trees, UnknownKeys,
+    BatchOptions, BatchReply, Rebuild, Rebuilds, TreeField, Trees, UnknownKeys,
 };
 use crate::service::wire::rows::Rows;
 use crate::service::wire::tree_view::TreeOptions;
@@ -31,7 +30,7 @@ pub(crate) fn tree_parts(options: TreeOptions) -> TreeParts {
 /// A served batch, which serialises as its [`BatchReply`]. It owns its data, so it can be streamed.
 pub(crate) struct ServedBatch {
     pub outcome: Outcome,
-    pub final_tree: Option<Arc<CurrentTree>>,
+    pub final_tree: Option<ShownTree>,
     pub batch_options: BatchOptions,
     pub tree_options: TreeOptions,
 }
@@ -44,18 +43,28 @@ impl ServedBatch {
         let listed = if options.rebuilds == Rebuilds::All { outcome.rebuilds.len() } else { 0 };
         let listed_trees = outcome.trees.len().min(listed);
         let shows_added_keys = outcome.added_keys > 0 || options.unknown_keys == UnknownKeys::Add;
-        let final_tree = self.final_tree.as_ref();
         BatchReply {
             depths: &outcome.depths,
             rebuilds: Rows::new(listed, |index| Some(self.rebuild(index))),
             rebuilds_truncated: outcome.rebuild_count > listed as u64,
-            tree: final_tree.map(|last| self.tree_options.view_what_fits(&last.tree, &last.keys)),
+            tree: self.final_tree(),
             trees_truncated: options.trees == Trees::Each
                 && outcome.rebuild_count > listed_trees as u64,
             added_keys: shows_added_keys.then_some(outcome.added_keys),
             totals: outcome.totals,
             input: outcome.read_report.as_deref(),
         }
+    }
+
+    fn final_tree(&self) -> Option<TreeField<'_>> {
+        let (current, cache) = match self.final_tree.as_ref()? {
+            ShownTree::Written(cache) => return cache.json.get().map(|json| TreeField::Json(json)),
+            ShownTree::Built { current, cache } => (current, cache),
+        };
+        let view = self.tree_options.view_what_fits(&current.tree, &current.keys);
+        let Some(cache) = cache else { return Some(TreeField::View(Box::new(view))) };
+        let write = || to_raw_value(&view).expect("plain data always serialises");
+        Some(TreeField::Json(cache.json.get_or_init(write)))
     }
 
     fn rebuild(&self, index: usize) -> Rebuild<'_> {

@@ -288,7 +288,7 @@ impl Sessions {
         session.calls_to_read_first = session.calls_to_read_first.saturating_sub(1);
         let mut final_tree = None;
         if prepared.reply.wants_final_tree(pending.outcome.tree_changed) {
-            final_tree = Some(self.current_tree(session).await);
+            final_tree = Some(self.final_tree(session, prepared.reply.tree_parts).await);
         }
         if pending.outcome.tree_changed {
             self.watchers.wake(session.id);
@@ -423,7 +423,7 @@ impl Sessions {
         let room = self.room_for_reply(&session, &outcome, reply)?;
         let mut final_tree = None;
         if reply.wants_final_tree(outcome.tree_changed) && outcome.version == session.version {
-            final_tree = Some(self.current_tree(&mut session).await);
+            final_tree = Some(self.final_tree(&mut session, reply.tree_parts).await);
         }
         Ok(Served { outcome, final_tree, is_repeat, reconfigurations: 0, room })
     }

@@ -15,6 +15,9 @@ use crate::error::{Cause, Error, Result};
 use crate::limits::Deadline;
 use crate::service::store::{Listing, StoreKind, Write};
 
+/// A session that has been idle for this long gives up its place in the cache of trees.
+const TREE_CACHE_TTL: Duration = Duration::from_secs(30);
+
 pub(crate) struct Created {
     pub summary: Summary,
     /// True if an earlier call with the same `Idempotency-Key` had created the session.
@@ -108,6 +111,7 @@ impl Sessions {
 
     /// Removes the sessions and the receipts that were last written at least this long ago.
     pub async fn expire(&self, session_ttl: Option<Duration>, receipt_ttl: Duration) -> Result<()> {
+        self.map.drop_idle_trees(TREE_CACHE_TTL);
         loop {
             let expired = self.store.expire(session_ttl, receipt_ttl).await?;
             for &id in &expired.sessions {

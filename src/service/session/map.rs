@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use dashmap::{DashMap, Entry};
 use tokio::sync::{Mutex, OwnedMutexGuard};
@@ -72,6 +72,18 @@ impl SessionMap {
             }
             if let Some(mut slot) = self.try_lock(id) {
                 slot.unload();
+            }
+        }
+    }
+
+    /// Frees the cached trees of the sessions that have not been used for `idle_time`.
+    pub fn drop_idle_trees(&self, idle_time: Duration) {
+        for entry in self.0.iter() {
+            if let Ok(mut slot) = entry.value().try_lock()
+                && let Some(session) = &mut slot.session
+                && session.last_used.elapsed() >= idle_time
+            {
+                session.tree_json = None;
             }
         }
     }

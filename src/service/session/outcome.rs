@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::value::RawValue;
 
-use super::current_tree::CurrentTree;
+use super::final_tree::ShownTree;
 use super::keys::SessionKeys;
 use super::resident::Session;
 use super::summary::Summary;
@@ -63,7 +63,7 @@ impl Outcome {
 pub(crate) struct Served {
     pub outcome: Outcome,
     /// The tree after the call, if it was asked for and the session has not changed since.
-    pub final_tree: Option<Arc<CurrentTree>>,
+    pub final_tree: Option<ShownTree>,
     /// True if an earlier call with the same `Idempotency-Key` had applied it.
     pub is_repeat: bool,
     /// What this call added to the session's reconfigurations.

@@ -15,6 +15,9 @@ use crate::service::budget::Budget;
 use crate::service::compute::Compute;
 use crate::service::store::Store;
 
+/// The cache of trees is as large as the transit budget divided by this.
+const TREE_CACHE_PARTS: usize = 16;
+
 /// All sessions of one server.
 pub(crate) struct Sessions {
     pub(super) map: SessionMap,
@@ -24,6 +27,8 @@ pub(crate) struct Sessions {
     pub(super) memory: SessionMemory,
     /// The budget for replies.
     pub(super) transit: Arc<Budget>,
+    /// The budget for the trees that sessions keep as JSON.
+    pub(super) tree_cache: Arc<Budget>,
     pub(super) limits: Limits,
     /// On the bytes of one session's string keys.
     pub(super) key_text: Limit,
@@ -41,7 +46,18 @@ impl Sessions {
         let map = SessionMap::default();
         let memory = SessionMemory::new(memory, map.clone(), store.kind());
         let watchers = Watchers::default();
-        Arc::new(Self { map, watchers, store, compute, memory, transit, limits, key_text })
+        let tree_cache = Budget::new(transit.max() / TREE_CACHE_PARTS, "--max-transit-memory");
+        Arc::new(Self {
+            map,
+            watchers,
+            store,
+            compute,
+            memory,
+            transit,
+            tree_cache,
+            limits,
+            key_text,
+        })
     }
 
     pub fn count_in_memory(&self) -> usize {

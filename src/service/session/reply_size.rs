@@ -39,7 +39,7 @@ pub(crate) enum FinalTree {
 }
 
 /// The optional parts of a tree in a reply.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct TreeParts {
     pub matchings: bool,
     pub nested: bool,

@@ -10,6 +10,7 @@ use super::backlog::Backlog;
 use super::change::Change;
 use super::current_tree::{CurrentTree, Tag};
 use super::encoding::INFALLIBLE;
+use super::final_tree::TreeJson;
 use super::keys::SessionKeys;
 use super::name::Name;
 use crate::error::Result;
@@ -46,6 +47,7 @@ pub(crate) struct Session {
     /// What is known of the present tree. It is cleared when the tree changes.
     pub(super) tag: Option<Tag>,
     current_tree: Weak<CurrentTree>,
+    pub(super) tree_json: Option<Arc<TreeJson>>,
 }
 
 /// What it takes to undo a change that is applied but not yet stored.
@@ -119,6 +121,7 @@ impl Session {
             was_slow: false,
             tag: None,
             current_tree: Weak::new(),
+            tree_json: None,
         }
     }
 
@@ -219,6 +222,7 @@ impl Session {
         if undo.tree_changed {
             self.tag = None;
             self.current_tree = Weak::new();
+            self.tree_json = None;
         }
         drop(undo);
     }
@@ -238,8 +242,11 @@ impl Session {
         self.current_tree.upgrade()
     }
 
-    /// Builds the present tree, in O(n) time, and shares it for as long as a reply holds it.
-    pub(super) fn build_tree(&mut self, transit: &Arc<Budget>) -> Arc<CurrentTree> {
+    /// The present tree. Unless some reply still holds it, it is built in O(n) time.
+    pub(super) fn current_tree(&mut self, transit: &Arc<Budget>) -> Arc<CurrentTree> {
+        if let Some(tree) = self.shared_tree() {
+            return tree;
+        }
         let tree = Arc::new(CurrentTree::new(self.live.tree(), self.keys.clone(), transit));
         self.current_tree = Arc::downgrade(&tree);
         tree

@@ -1,15 +1,17 @@
 //! Reading a session's tree, and long polling for the next one.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep, sleep_until};
 use uuid::Uuid;
 
-use super::current_tree::{CurrentTree, Tag, TaggedTree};
+use super::current_tree::{Tag, TaggedTree};
 use super::encoding::from_json;
+use super::final_tree::{ShownTree, TreeJson};
 use super::registry::Sessions;
+use super::reply_size::TreeParts;
 use super::resident::Session;
 use super::summary::Summary;
 use crate::error::Result;
@@ -19,6 +21,9 @@ use crate::service::work;
 /// How often a shared store is asked about the watched sessions. `LISTEN` would be quicker, but a
 /// pooler does not pass it on.
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
+
+/// Past this, sending a tree takes most of the time, and one session would crowd out many.
+const MAX_CACHED_TREE_BYTES: usize = 2 << 20;
 
 pub(crate) enum Watched {
     /// The tree is one that the caller knows, and the wait is over.
@@ -72,7 +77,7 @@ impl Sessions {
         }
         let work = work::list(&session.keys) / 2;
         let build = || {
-            let tree = session.shared_tree().unwrap_or_else(|| session.build_tree(&self.transit));
+            let tree = session.current_tree(&self.transit);
             let tag = *session.tag.get_or_insert_with(|| tree.compute_tag());
             Ok(TaggedTree { tag, tree })
         };
@@ -80,12 +85,28 @@ impl Sessions {
     }
 
     /// The session's tree, for a call that can no longer be refused.
-    pub(super) async fn current_tree(&self, session: &mut Session) -> Arc<CurrentTree> {
-        if let Some(tree) = session.shared_tree() {
-            return tree;
+    pub(super) async fn final_tree(&self, session: &mut Session, parts: TreeParts) -> ShownTree {
+        let cache = session.tree_json.clone().filter(|cache| cache.parts == parts);
+        if let Some(written) = cache.clone().filter(|cache| cache.json.get().is_some()) {
+            return ShownTree::Written(written);
         }
-        let work = work::list(&session.keys);
-        self.compute.finish(work, || session.build_tree(&self.transit)).await
+        let cache = cache.or_else(|| self.new_tree_json(session, parts));
+        let work = if session.shared_tree().is_some() { 0 } else { work::list(&session.keys) };
+        let current = self.compute.finish(work, || session.current_tree(&self.transit)).await;
+        ShownTree::Built { current, cache }
+    }
+
+    /// `None` if the tree is large, or other sessions' trees fill the cache.
+    fn new_tree_json(&self, session: &mut Session, parts: TreeParts) -> Option<Arc<TreeJson>> {
+        session.tree_json = None;
+        let bytes = parts.size(session.keys.size()).json;
+        if bytes > MAX_CACHED_TREE_BYTES {
+            return None;
+        }
+        let memory = self.tree_cache.lease(bytes).ok()?;
+        let cache = Arc::new(TreeJson { parts, json: OnceLock::new(), _memory: memory });
+        session.tree_json = Some(cache.clone());
+        Some(cache)
     }
 
     pub fn waiting_calls(&self) -> usize {

@@ -111,8 +111,8 @@ pub(crate) struct BatchReply<'a> {
     pub rebuilds_truncated: bool,
     /// The tree after the batch. A repeat leaves it out if the session has changed since.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(nullable = false)]
-    pub tree: Option<TreeView<'a>>,
+    #[schema(value_type = Option<TreeView>, nullable = false)]
+    pub tree: Option<TreeField<'a>>,
     /// True if `trees=each` was asked for and only the first rebuilds have a tree.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub trees_truncated: bool,
@@ -126,6 +126,14 @@ pub(crate) struct BatchReply<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<ReadReport>, nullable = false)]
     pub input: Option<&'a RawValue>,
+}
+
+/// A tree, or the JSON that it was written as before.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub(crate) enum TreeField<'a> {
+    View(Box<TreeView<'a>>),
+    Json(&'a RawValue),
 }
 
 /// The policy made a new tree.
