@@ -86,6 +86,20 @@ pub fn policies() {
             round,
         );
     }
+    let predictive: Policy =
+        |n, alpha| LiveTree::new(n, Settings::new(PolicyKind::Predictive, alpha));
+    let beside_auto = |name: &str, rounds: usize, n: usize, trace: &[u32]| {
+        let round = || (serve(predictive, n, trace).0, serve(auto, n, trace).0);
+        ratio(&format!("`predictive` / `auto` at α = 2, {name}"), "ns a request", rounds, round);
+    };
+    beside_auto("Zipf, 10^5 keys", 3, n, &trace[..3 * MILLION]);
+    for name in traces::PUBLIC {
+        match traces::public(name) {
+            Some((n, trace)) => beside_auto(name, 7, n, &trace),
+            None => skipped(name, "set ABST_TRACES"),
+        }
+    }
+
     let settings = [2, 4, 8, 16, 64, 256, 1024, 4096]
         .map(|alpha| Settings::new(PolicyKind::CostAware, alpha.into()));
     let sweep = |values: usize| {

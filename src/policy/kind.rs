@@ -22,13 +22,22 @@ pub enum PolicyKind {
     Balanced,
     /// It runs other policies side by side, and follows the one that is ahead.
     Auto,
+    /// `Auto`, with one more policy that forecasts the next requests from loops, scans and repeats.
+    Predictive,
 }
 
 #[cfg(any(test, feature = "server"))]
 impl PolicyKind {
     /// Every policy. The API, the command line and the tests follow this list.
-    pub(crate) const ALL: &[Self] =
-        &[Self::Abst, Self::CostAware, Self::Splay, Self::MoveToRoot, Self::Balanced, Self::Auto];
+    pub(crate) const ALL: &[Self] = &[
+        Self::Abst,
+        Self::CostAware,
+        Self::Splay,
+        Self::MoveToRoot,
+        Self::Balanced,
+        Self::Auto,
+        Self::Predictive,
+    ];
 }
 
 /// Its name in the API, such as `cost_aware`.

@@ -15,6 +15,7 @@ use super::history::{EarlierAlphas, Removed};
 use super::interface::Policy;
 use super::kind::PolicyKind;
 use super::log::{Log, Rebuild, Retention};
+use super::predictive::Predictive;
 use super::saved::{Snapshot, State};
 use super::settings::{Settings, Setup};
 use crate::error::{Cause, Error, Result};
@@ -415,6 +416,8 @@ impl LiveTree {
             cost_aware.share_forecasts(forecasts);
         } else if let Some(auto) = policy.downcast_mut::<Auto>() {
             auto.share_forecasts(forecasts);
+        } else if let Some(predictive) = policy.downcast_mut::<Predictive>() {
+            predictive.share_forecasts(forecasts);
         }
     }
 

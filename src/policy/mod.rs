@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `live.rs` | [`LiveTree`], which runs any policy batch by batch and keeps its cost |
 //! | `table.rs` | maps each [`PolicyKind`] to the type that implements it |
+//! | `predictive/` | `auto` with a forecaster |
 //! | `auto/` | the policy that runs others side by side |
 //! | `abst/`, `balanced.rs`, `cost_aware/`, `rotating/` | the other policies |
 //! | `interface.rs` | the trait `Policy`, which they all implement |
@@ -28,6 +29,7 @@ mod interface;
 mod kind;
 mod live;
 mod log;
+mod predictive;
 mod rotating;
 mod rule;
 mod saved;

@@ -200,6 +200,7 @@ fn oldest_version_for(policy: PolicyKind, state: &State) -> u64 {
     let of_policy = match policy {
         PolicyKind::Abst | PolicyKind::CostAware => 1,
         PolicyKind::Splay | PolicyKind::MoveToRoot | PolicyKind::Balanced | PolicyKind::Auto => 2,
+        PolicyKind::Predictive => 3,
     };
     let of_history = if !state.removed.is_empty() || state.earlier_alphas.is_some() {
         3

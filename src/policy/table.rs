@@ -6,6 +6,7 @@ use super::balanced::Balanced;
 use super::cost_aware::CostAware;
 use super::interface::Policy;
 use super::kind::PolicyKind;
+use super::predictive::Predictive;
 use super::rotating::{MoveToRoot, Splay};
 use super::saved::State;
 use super::settings::Setup;
@@ -21,6 +22,7 @@ impl PolicyKind {
             Self::MoveToRoot => Entry::of::<MoveToRoot>(),
             Self::Balanced => Entry::of::<Balanced>(),
             Self::Auto => Entry::of::<Auto>(),
+            Self::Predictive => Entry::of::<Predictive>(),
         }
     }
 

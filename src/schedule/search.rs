@@ -247,11 +247,14 @@ impl<'a> Search<'a> {
             self.tighten(end, row)?;
         }
 
-        // Of equal paths the first is taken, whose last segment is the longest.
+        // Of equal paths, an exact search takes the one with the longest last segment. The unordered
+        // bound flatters long segments, so with it the shortest is likelier to be the better one.
+        let prefers_later = self.pricing == Pricing::Unordered;
         self.best.score = Score::INFINITE;
         for (start, &cost) in self.window.iter().zip(&*row) {
             let score = start.path.score + Score::of_depths(cost);
-            if score < self.best.score && !start.is_pruned {
+            let wins = score < self.best.score || (score == self.best.score && prefers_later);
+            if wins && !start.is_pruned {
                 self.best = Path { score, last_cut: start.path.last_cut };
                 self.best_start = start.position;
             }

@@ -27,7 +27,7 @@ pub(crate) use builder::Built;
 #[cfg(feature = "server")]
 pub(crate) use links::Links;
 pub(crate) use links::NONE;
-pub(crate) use removal::depths_without;
+pub(crate) use removal::{cartesian_depths, depths_without};
 pub use search_tree::SearchTree;
 pub use shape::Tree;
 pub(crate) use static_cost::{StaticCost, best_static};

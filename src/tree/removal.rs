@@ -28,11 +28,16 @@ pub(crate) fn depths_without(depths: &[u32], removed: impl Iterator<Item = usize
     if priorities.len() == depths.len() {
         return priorities;
     }
+    cartesian_depths(&priorities)
+}
 
-    let mut new_depths = vec![1; priorities.len()];
-    add_ancestors(priorities.iter().zip(&mut new_depths));
-    add_ancestors(priorities.iter().zip(&mut new_depths).rev());
-    new_depths
+/// The depths in the Cartesian tree of `priorities`, where each range has its least as its root.
+/// That must be unique in every range, as it is among the depths of a tree.
+pub(crate) fn cartesian_depths(priorities: &[u32]) -> Vec<u32> {
+    let mut depths = vec![1; priorities.len()];
+    add_ancestors(priorities.iter().zip(&mut depths));
+    add_ancestors(priorities.iter().zip(&mut depths).rev());
+    depths
 }
 
 /// Adds to each key's depth the number of its ancestors on the side from which `keys` come. Those

@@ -15,6 +15,7 @@ SESSIONS = [
     {"n": 5, "window": 3, "builder": "optimal", "alpha": 0},
     {"n": 40, "policy": "cost_aware"},
     {"n": 9, "policy": "auto"},
+    {"n": 9, "policy": "predictive"},
     {"keys": KEYS, "alpha": 1e9},
 ]
 DISTRIBUTIONS = [b"1\n2\n4\n", b"key,weight\nant,0\nbee,1/8\n", b"# shares\n1;0,5\n2;25%\n"]

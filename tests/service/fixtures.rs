@@ -15,7 +15,8 @@ use crate::support::{Reply, Server};
 pub const BUILDERS: [&str; 7] =
     ["sfe", "shannon_fano", "alphabetic", "mehlhorn", "optimal", "near_optimal", "balanced"];
 
-pub const POLICIES: [&str; 6] = ["abst", "cost_aware", "splay", "move_to_root", "balanced", "auto"];
+pub const POLICIES: [&str; 7] =
+    ["abst", "cost_aware", "splay", "move_to_root", "balanced", "auto", "predictive"];
 
 pub fn example_a() -> Value {
     json!({"weights": [0.1, 0.2, 0.4, 0.2, 0.1]})

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::fixtures::{column, example_b, lines, without};
+use crate::fixtures::{POLICIES, column, example_b, lines, without};
 use crate::support::{Reply, Server};
 
 fn add(server: &Server, session: &str, keys: &Value) -> Reply {
@@ -31,7 +31,7 @@ fn an_addition_costs_one_alpha_and_its_retry_nothing() {
 #[test]
 fn a_batch_that_adds_equals_an_addition_and_then_the_batch() {
     let server = Server::start(&[]);
-    for policy in ["abst", "cost_aware", "splay", "move_to_root", "balanced", "auto"] {
+    for policy in POLICIES {
         let [apart, joined, filed] =
             [(); 3].map(|()| server.session(&json!({"n": 3, "policy": policy})));
         for keys in [vec![1, 9, 9, -4], vec![2, 2, 5, 9]] {
@@ -46,7 +46,8 @@ fn a_batch_that_adds_equals_an_addition_and_then_the_batch() {
             assert_eq!(without(reply, "added_keys"), server.play(&apart, keys));
         }
         let export = server.view(&joined, "export");
-        assert_eq!((&export["version"], &export), (&json!(2), &server.view(&apart, "export")));
+        assert_eq!(export["version"], if policy == "predictive" { 3 } else { 2 });
+        assert_eq!(export, server.view(&apart, "export"));
         let copy = server.post("/v1/sessions/import", &export);
         assert_eq!(
             server.play(copy.header("location").unwrap(), [5, 5, -4]),

@@ -1,4 +1,4 @@
-//! How close `auto`, `cost_aware` and `near_optimal` come to the best static tree.
+//! How close the policies and `near_optimal` come to the best static tree.
 
 use serde_json::{Value, json};
 
@@ -75,44 +75,63 @@ fn cost_aware_costs_what_it_did_in_the_first_release() {
     }
 }
 
+/// The ratios of one policy in a simulation, in the order of its values of α.
+fn ratios_of(simulation: &Value, policy: &str) -> Vec<f64> {
+    let rows = items(&simulation["results"]).iter().filter(|row| row["policy"] == policy);
+    let ratios: Vec<f64> = rows.map(|row| number(&row["ratio"])).collect();
+    assert_eq!(ratios.len(), 4, "{policy}");
+    ratios
+}
+
 /// For a simulation of `all` policies at four values of α.
-fn assert_auto_is_near_the_best(simulation: &Value, name: &str) {
-    let ratios: Vec<f64> =
-        items(&simulation["results"]).iter().map(|row| number(&row["ratio"])).collect();
-    let (others, auto) = ratios.split_at(16);
-    for (at, auto) in auto.iter().enumerate() {
-        assert!(
-            others[at..].iter().step_by(4).all(|other| *auto <= 1.03 * other),
-            "{name}: {ratios:?}"
-        );
+fn assert_races_are_near_the_best(simulation: &Value, name: &str) {
+    let assert_within = |policy: &str, factor: f64, other: &str| {
+        let pairs = ratios_of(simulation, policy).into_iter().zip(ratios_of(simulation, other));
+        for (own, others) in pairs {
+            assert!(own <= factor * others, "{name}: {policy} {own}, {other} {others}");
+        }
+    };
+    for other in ["abst", "cost_aware", "splay", "balanced"] {
+        assert_within("auto", 1.03, other);
     }
+    assert_within("predictive", 1.02, "auto");
 }
 
 #[test]
 #[ignore = "needs a release binary in ABST_TEST_BINARY"]
-fn auto_is_near_the_best_on_every_workload() {
+fn auto_and_predictive_are_near_the_best_on_every_workload() {
     let server = Server::start(&["--compute-timeout", "2m"]);
-    let policies =
-        ["abst", "cost_aware", "splay", "balanced", "auto"].map(|name| json!({"policy": name}));
+    let policies = ["abst", "cost_aware", "splay", "balanced", "auto", "predictive"]
+        .map(|name| json!({"policy": name}));
     for kind in ["uniform", "zipf", "phases", "bursts", "sequential"] {
         let workload = json!({"kind": kind, "n": 1000, "requests": 200_000});
         let body =
             json!({"workload": workload, "alphas": [2, 16, 256, 4096], "policies": policies});
-        assert_auto_is_near_the_best(&server.post("/v1/simulations", &body).ok(), kind);
+        assert_races_are_near_the_best(&server.post("/v1/simulations", &body).ok(), kind);
     }
 }
 
 #[test]
 #[ignore = "needs the public traces in ABST_TRACES"]
-fn auto_is_near_the_best_on_public_traces() {
+fn auto_and_predictive_are_near_the_best_on_public_traces() {
     let server = Server::start(&["--compute-timeout", "2m"]);
     let packed = [
         ("gcc.trace.gz", "&key_column=2"),
         ("multi1.trace.gz", ""),
         ("cs.trace.gz", "&key_type=integer&skip_bad_lines=true"),
     ];
+    let mut products = [1.0; 4];
     for (name, query) in TRACES.into_iter().chain(packed) {
         let path = format!("/v1/simulations/file?alphas=2,16,256,4096&policies=all{query}");
-        assert_auto_is_near_the_best(&server.upload(&path, bytes(name)).ok(), name);
+        let simulation = server.upload(&path, bytes(name)).ok();
+        assert_races_are_near_the_best(&simulation, name);
+        if name != "cs.trace.gz" {
+            let ratios = ratios_of(&simulation, "predictive");
+            products.iter_mut().zip(ratios).for_each(|(product, ratio)| *product *= ratio);
+        }
+    }
+    for (product, most) in products.into_iter().zip([0.675, 0.848, 0.998, 1.072]) {
+        let geometric_mean = f64::powf(product, 1.0 / 7.0);
+        assert!(geometric_mean <= most, "{geometric_mean}");
     }
 }

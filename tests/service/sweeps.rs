@@ -14,7 +14,8 @@ fn all_policies_run_and_each_alpha_has_its_winner() {
     let reply = Server::start(&[])
         .upload("/v1/simulations/file?policies=all&alphas=9000,0,0", file(1))
         .ok();
-    let policies = ["abst", "cost_aware", "splay", "balanced", "auto"].map(|policy| [policy; 3]);
+    let policies =
+        ["abst", "cost_aware", "splay", "balanced", "auto", "predictive"].map(|policy| [policy; 3]);
     assert_eq!(column(&reply["results"], "label"), json!(policies.concat()));
     let winner = |alpha_index: usize| {
         let rows = items(&reply["results"])[alpha_index..].iter().step_by(3);

@@ -151,7 +151,7 @@ impl Members<LINEUP_LEN> for Lineup {
         match member {
             COST_AWARE => self.cost_aware.path(rank),
             PAPER => self.paper.path(rank),
-            _ => self.splays.trees()[member - FIRST_SPLAY].path(rank),
+            _ => self.splays.trees()[member - FIRST_SPLAY].nodes_down_to(rank).collect(),
         }
     }
 

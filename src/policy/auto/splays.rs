@@ -381,7 +381,7 @@ mod tests {
         let mut renewals_with_a_table = 0;
         for time in 0..400 {
             let rank = KEYS - 1 - time * time % 300;
-            let expected = splays.trees().map(|tree| tree.path(rank).len() as u32);
+            let expected = splays.trees().map(|tree| tree.nodes_down_to(rank).count() as u32);
             let had_table = splays.copies.lazy.each_ref().map(|lazy| !lazy.table.is_empty());
             let serve = |splays: &mut Splays, requests: &[Rank]| {
                 let steps = splays.serve(requests, price(30_000.0), false, Deadline::NEVER);

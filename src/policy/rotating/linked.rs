@@ -164,15 +164,12 @@ impl LinkedTree {
     }
 
     /// The keys from the root down to `key`.
-    #[cfg(any(test, feature = "server"))]
-    pub fn path(&self, key: Rank) -> Vec<Rank> {
-        let mut node = self.root;
-        let mut path = vec![node];
-        while node != key {
-            node = self.children[node as usize][usize::from(key > node)];
-            path.push(node);
-        }
-        path
+    #[inline]
+    pub fn nodes_down_to(&self, key: Rank) -> impl Iterator<Item = Rank> {
+        let next = move |&node: &Rank| {
+            (node != key).then(|| self.children[node as usize][usize::from(key > node)])
+        };
+        std::iter::successors(Some(self.root), next)
     }
 
     /// The depth of every key.

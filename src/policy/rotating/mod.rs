@@ -123,7 +123,7 @@ impl<const SPLAYS: bool> Policy for Rotating<SPLAYS> {
 
     #[cfg(any(test, feature = "server"))]
     fn path(&self, rank: Rank) -> Vec<Rank> {
-        self.links.path(rank)
+        self.links.nodes_down_to(rank).collect()
     }
 
     fn count(&self, rank: Rank) -> u64 {

@@ -24,11 +24,14 @@ fn deepest(live: &LiveTree, ranks: impl IntoIterator<Item = usize>) -> usize {
     ranks.into_iter().max_by_key(|&rank| tree.depths()[rank]).unwrap()
 }
 
-fn auto(n: usize, alpha: f64) -> LiveTree {
-    LiveTree::new(n, Settings::new(PolicyKind::Auto, alpha)).unwrap()
+/// The policies that share `auto`'s race and guard.
+const RACES: [PolicyKind; 2] = [PolicyKind::Auto, PolicyKind::Predictive];
+
+fn start(policy: PolicyKind, n: usize, alpha: f64) -> LiveTree {
+    LiveTree::new(n, Settings::new(policy, alpha)).unwrap()
 }
 
-/// The scoreboard in a snapshot of `auto`.
+/// The scoreboard in a snapshot of a race.
 fn scoreboard(live: &LiveTree) -> Value {
     let mut snapshot: Value = serde_json::from_str(&live.save()).unwrap();
     snapshot.pointer_mut("/state/own/race").unwrap().take()
@@ -59,22 +62,26 @@ fn hostile_traces_cost_no_more_than_the_theorem_allows() {
 /// The two steps of the proof in `docs/choosing.md`. The fallback is the paper's rule, but serving
 /// each request before the rebuild that it causes.
 #[test]
-fn auto_costs_no_more_than_its_bound_over_the_papers_rule() {
+fn a_race_costs_no_more_than_its_bound_over_the_papers_rule() {
+    RACES.into_iter().for_each(assert_within_bound);
+}
+
+fn assert_within_bound(policy: PolicyKind) {
     for (keys, alpha) in [(64, 0.0), (64, 2.0), (32, 16.5), (5, 256.0f64)] {
         let n = keys as f64;
         for (name, adversary) in ADVERSARIES {
-            let mut auto = auto(keys, alpha);
+            let mut race = start(policy, keys, alpha);
             let mut paper = LiveTree::abst(keys, alpha).unwrap();
             let mut fallback_access_cost = 0.0;
             for time in 0..6000 {
-                let rank = adversary(time, &auto) as Rank;
+                let rank = adversary(time, &race) as Rank;
                 fallback_access_cost += paper.path(rank).len() as f64;
-                auto.serve(&[rank]).unwrap();
+                race.serve(&[rank]).unwrap();
                 paper.serve(&[rank]).unwrap();
 
                 let fallback_cost = fallback_access_cost + paper.totals().adjustment_cost;
-                let auto_bound = 2.0 * fallback_cost + 17.0 * alpha + 1024.0 + 3.0 * n;
-                assert!(auto.totals().total_cost <= auto_bound, "{name}, request {time}");
+                let race_bound = 2.0 * fallback_cost + 17.0 * alpha + 1024.0 + 3.0 * n;
+                assert!(race.totals().total_cost <= race_bound, "{name}, request {time}");
                 let fallback_bound =
                     2.0 * paper.totals().total_cost + 2.0 * n * (n.log2() + 4.0).powi(2);
                 assert!(fallback_cost <= fallback_bound, "{name}, request {time}");
@@ -86,8 +93,12 @@ fn auto_costs_no_more_than_its_bound_over_the_papers_rule() {
 /// No adversary here trips the guard, so a snapshot is edited to bring it close.
 #[test]
 fn the_guard_moves_to_the_papers_rule_wherever_in_a_batch_it_trips() {
+    RACES.into_iter().for_each(assert_guard_trips);
+}
+
+fn assert_guard_trips(policy: PolicyKind) {
     // It has paid most of its allowance, and follows the splay tree, which keeps paying α.
-    let saved = auto(50, 300.0)
+    let saved = start(policy, 50, 300.0)
         .save()
         .replace(r#""own":[0,0]"#, r#""own":[5000,0]"#)
         .replace(r#""following":0"#, r#""following":2"#);
@@ -114,10 +125,14 @@ fn the_guard_moves_to_the_papers_rule_wherever_in_a_batch_it_trips() {
 }
 
 #[test]
-fn auto_pays_for_exactly_the_visible_changes_as_it_switches_members() {
+fn a_race_pays_for_exactly_the_visible_changes_as_it_switches_members() {
+    RACES.into_iter().for_each(assert_switches_are_paid);
+}
+
+fn assert_switches_are_paid(policy: PolicyKind) {
     const KEYS: u32 = 200;
     let scattered = |time: u32| time.wrapping_mul(2_654_435_761) >> 9;
-    let mut live = auto(KEYS as usize, 3.0);
+    let mut live = start(policy, KEYS as usize, 3.0);
     let mut followed = Vec::new();
     for time in 0..12_000 {
         // The phases favour different members: bursts, a scan, and skewed random requests.

@@ -5,6 +5,7 @@ mod adversaries;
 mod changes;
 mod every_policy;
 mod paper;
+mod predictive;
 
 use proptest::collection::vec;
 use proptest::prelude::*;

@@ -36,7 +36,7 @@ macro_rules! schemas {
 pub(crate) struct SimulationPolicy;
 
 const POLICY_DESCRIPTION: &str = "The rule that decides when a tree changes. `abst` is the paper's rule, and \
-    `auto` suits most live trees. `docs/choosing.md` compares them all.";
+    `predictive` suits most live trees. `docs/choosing.md` compares them all.";
 
 schemas! {
     Builder as "Builder" = string_enum(names::<Builder>(), "The algorithm that builds a tree from weights.");

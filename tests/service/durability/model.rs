@@ -31,6 +31,7 @@ pub fn every_kind() -> Vec<Value> {
         json!({"n": 60, "policy": "move_to_root"}),
         json!({"n": 60, "policy": "balanced"}),
         json!({"keys": (0..90).collect::<Vec<_>>(), "policy": "auto"}),
+        json!({"keys": (0..90).collect::<Vec<_>>(), "policy": "predictive"}),
     ]
 }
 

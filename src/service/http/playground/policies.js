@@ -4,6 +4,7 @@
 export const POLICY_LABELS = {
   abst: "A-BST",
   auto: "Auto",
+  predictive: "Predictive",
   cost_aware: "Cost-aware",
   splay: "Splay",
   move_to_root: "Move to root",
