@@ -1,4 +1,4 @@
-//! All that the `server` feature adds to the library: two doors, and what stands behind them.
+//! All that the `server` feature adds to the library: the HTTP service and the command line.
 
 mod budget;
 pub(crate) mod cli;

@@ -72,7 +72,9 @@ impl Sessions {
     }
 
     async fn tagged_tree(&self, session: &mut Session) -> Result<TaggedTree> {
-        if let (Some(tag), Some(tree)) = (session.tag, session.shared_tree()) {
+        if let Some(tag) = session.tag
+            && let Some(tree) = session.shared_tree()
+        {
             return Ok(TaggedTree { tag, tree });
         }
         let work = work::list(&session.keys) / 2;
