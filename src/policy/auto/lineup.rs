@@ -3,7 +3,7 @@
 //! | index | member | wins when |
 //! |---|---|---|
 //! | 0 | `cost_aware` | the keys' frequencies predict the next requests |
-//! | 1 | the paper's rule, serving each request before the rebuild that it causes | it is the guard's fallback |
+//! | 1 | the paper's rule (`policy/abst/`), serving each request before the rebuild that it causes | it is the guard's fallback |
 //! | 2 to 6 | the splay trees of `splays.rs` | requests repeat, or stay near each other |
 
 use std::sync::Arc;
@@ -66,7 +66,8 @@ impl Lineup {
 
     /// Returns the part that `state` has no field for, which the caller puts into `own`.
     pub fn save(&self, state: &mut State) -> SavedSplays {
-        // Both write `state.recent`. The paper's rule has no window here, so it goes first.
+        // Both write `state.recent`. The paper's rule has no sliding window here and writes an empty
+        // list, so it goes first.
         self.paper.save(state);
         self.cost_aware.save(state);
         self.splays.save()
@@ -157,6 +158,7 @@ impl Members<LINEUP_LEN> for Lineup {
 
     fn change_alpha(&mut self, alpha: Alpha) {
         self.price = Price::of(alpha);
+        // The paper's rule ignores α.
         self.cost_aware.change_alpha(alpha);
     }
 

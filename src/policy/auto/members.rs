@@ -48,8 +48,8 @@ pub(in crate::policy) trait Members<const N: usize> {
 /// What the race knows about a member's behaviour.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::policy) struct Member {
-    /// It seldom changes its tree. Switching to it by mistake is then cheap, so it needs a smaller
-    /// lead than the others.
+    /// It seldom changes its tree. Switching to it by mistake is then cheap, so a smaller lead
+    /// of its own triggers a switch.
     pub is_steady: bool,
     /// Whenever it changes its tree, the key just requested becomes the root.
     pub lifts_key_to_root: bool,

@@ -37,7 +37,10 @@ impl<M: Members<N>, const N: usize> Race<M, N> {
 
     /// Restores from `saved`, which is untrusted.
     pub fn resume(members: M, alpha: Alpha, n: usize, saved: SavedScoreboard) -> Result<Self> {
-        Ok(Self { scoreboard: Scoreboard::resume(saved)?, ..Self::new(members, alpha, n) })
+        Ok(Self {
+            scoreboard: Scoreboard::resume(saved, M::FALLBACK)?,
+            ..Self::new(members, alpha, n)
+        })
     }
 
     /// The scoreboard alone. The caller saves the members.
@@ -54,7 +57,7 @@ impl<M: Members<N>, const N: usize> Race<M, N> {
     pub fn change_alpha(&mut self, alpha: Alpha) {
         self.members.change_alpha(alpha);
         self.rules = Rules::new(M::LIST, M::FALLBACK, alpha, self.rules.n);
-        self.scoreboard.restart_guard();
+        self.scoreboard.clear_guard_costs();
     }
 
     /// The index of the followed member.
@@ -67,7 +70,8 @@ impl<M: Members<N>, const N: usize> Race<M, N> {
         self.members.tree(self.following())
     }
 
-    /// Serves `requests`, and appends what happened to `log`. Call it at most once in a transaction.
+    /// Serves `requests`, and appends what happened to `log`. Call it at most once in a transaction,
+    /// since a rollback goes back to `begin`, and knows only these requests.
     ///
     /// The members run ahead of the scoring, on the assumption that the guard will not trip. If it
     /// does, the trees around that request are needed, and the members are already past them. So
@@ -82,9 +86,10 @@ impl<M: Members<N>, const N: usize> Race<M, N> {
         if let Progress::GuardTripsAt(index) = self.serve_until_guard(requests, log, bounds)? {
             self.undo(requests);
             self.begin();
-            // These requests are in `log` already.
+            // These requests are in `log` already, and did not trip the guard the first time.
             self.serve_until_guard(&requests[..index], &mut Log::default(), bounds)?;
             self.serve_and_fall_back(requests[index], log, bounds)?;
+            // The guard cannot trip twice.
             self.serve_until_guard(&requests[index + 1..], log, bounds)?;
         }
         if owns_transaction {

@@ -19,7 +19,8 @@ use crate::error::Result;
 use crate::policy::cost::{Alpha, Price};
 use crate::policy::saved::{MOST_SAVED_COST, require};
 
-/// A member that is not steady also needs a lead of this many α.
+/// Unless a member is steady, its lead triggers a switch only from this many α on. The switch then
+/// goes to the largest lead, whoever triggered it.
 const LEAST_LEAD_IN_ALPHAS: u64 = 5;
 
 /// The guard's allowance is 16α + 1024 + 2n. It covers the first few changes, the luck of a short
@@ -44,6 +45,8 @@ pub(super) struct Rules<const N: usize> {
 impl<const N: usize> Rules<N> {
     pub fn new(members: [Member; N], fallback: usize, alpha: Alpha, n: usize) -> Self {
         let price = Price::of(alpha);
+        // 2α + 256 for a steady member, which has no recent rebuild to pay for. For the others,
+        // the larger of 3α + 256 and 5α.
         let threshold = |member: Member| {
             if member.is_steady {
                 price.switching_lead() - price.get()
@@ -166,8 +169,8 @@ impl<const N: usize> Scoreboard<N> {
     }
 
     /// Clears the guard's two costs. They are priced at one α, so the bound holds for each stretch
-    /// of time with the same α.
-    pub fn restart_guard(&mut self) {
+    /// of time with the same α. A guard that has tripped stays so.
+    pub fn clear_guard_costs(&mut self) {
         self.race_cost = Cost::default();
         self.fallback_cost = Cost::default();
     }
@@ -189,10 +192,11 @@ impl<const N: usize> Scoreboard<N> {
     }
 
     /// Restores from `saved`, which is untrusted.
-    pub fn resume(saved: SavedScoreboard) -> Result<Self> {
+    pub fn resume(saved: SavedScoreboard, fallback: usize) -> Result<Self> {
         let SavedScoreboard { following, leads, own, paper, is_guarded } = saved;
         let sums_fit = leads.iter().chain(&own).chain(&paper).all(|&sum| sum < MOST_SAVED_COST);
-        let is_valid = following < N && leads.len() == N && sums_fit;
+        let is_valid =
+            following < N && leads.len() == N && sums_fit && (!is_guarded || following == fallback);
         require(is_valid, "own", "does not fit this policy")?;
         let cost = |[depths, changes]: [u64; 2]| Cost { depths, changes };
         Ok(Self {

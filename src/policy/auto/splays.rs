@@ -1,14 +1,15 @@
 //! The members of `auto` that are splay trees. They exploit what counts miss: requests that repeat,
 //! or that stay near each other.
 //!
-//! A splay tree pays α for nearly every request, so it wins only at a small α. The other four
-//! change less often. In order, the members are:
+//! A splay tree pays α for nearly every request, so it wins only at a small α. So four variants
+//! that change less often run beside it. In order, the members are:
 //!
 //! - The *eager* tree, a plain splay tree.
 //! - The *deep* tree, which splays only the keys that lie deeper than [`SHALLOW_DEPTH`].
 //! - Three *lazy* trees. Each is an old copy of the eager tree, and keeps its regret: how much
 //!   deeper than the eager tree it has served, never below 0. Once that passes α/8, α or 4α, it is
-//!   *renewed* as a fresh copy. This is the rent-or-buy rule of the ski rental problem.
+//!   *renewed* as a fresh copy, at the next request that is not for its root. This is
+//!   the rent-or-buy rule of the ski rental problem.
 
 use serde::{Deserialize, Serialize};
 

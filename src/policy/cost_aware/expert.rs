@@ -13,7 +13,8 @@ pub(super) struct Expert {
     pub tree: Arc<SparseTree>,
     /// What the trees on offer would have saved it since it last changed. Never below 0.
     regret: u64,
-    /// What the policy would have saved by following it, since the last switch. Never below 0.
+    /// What the policy would have saved by following it. It is never below 0, and a switch clears it.
+    /// Deferred costs survive a switch, so the next update may cover requests from before that.
     pub lead: u64,
     /// What the policy has paid that is not yet counted in `lead`. A block expert's own cost is
     /// known only at the end of a block, so the policy's cost waits here until then.
@@ -87,11 +88,17 @@ impl Expert {
         self.lead
     }
 
+    /// A copy for a shorter block, whose next update covers fewer requests than were deferred.
+    pub fn without_deferred_cost(&self) -> Self {
+        Self { pending_policy_cost: 0, ..self.clone() }
+    }
+
     pub fn is_valid(&self, n: usize) -> bool {
         let sums = [self.regret, self.lead, self.pending_policy_cost];
         self.tree.is_valid(n) && sums.iter().all(|&sum| sum <= MOST_SAVED_COST)
     }
 
+    /// The saved fields have older names, which the snapshot format fixes.
     pub fn save(&self) -> SavedExpert {
         SavedExpert {
             tree: Arc::clone(&self.tree),

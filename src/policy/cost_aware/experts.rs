@@ -99,11 +99,10 @@ impl Experts {
     /// expert's lead is updated for that request, and the first block expert's for requests 9 to
     /// 12. The second block expert waits for request 16.
     ///
-    /// Invariant: between requests, the visible tree is the followed expert's. And for every
-    /// expert, each cost of the policy is counted exactly once: it is in the expert's lead, or was
-    /// deferred to its next update, or (for a block expert) lies between its `policy_cost_counted`
-    /// and `policy_cost`. The end of the round defers that last part, which is why it makes no
-    /// difference where rounds end.
+    /// Invariants: between requests, the visible tree is the followed expert's. And each cost of
+    /// the policy enters each expert's lead exactly once. A block expert's lead is updated only when
+    /// its block ends, so the costs since then wait, and the end of a round hands them to the expert
+    /// as deferred. That is why it makes no difference where rounds end.
     pub fn play(&mut self, round: &Round, log: &mut Log) {
         // The loop borrows the trees from this cheap copy, so that it can change `self`.
         let initial = self.clone();
@@ -164,11 +163,15 @@ impl Experts {
         let nearest = |lengths: &[u64], length: u64| {
             lengths.partition_point(|&other| other < length).min(lengths.len() - 1)
         };
-        let take_over = |&length: &u64| self.block_experts[nearest(old, length)].clone();
-        let mut experts: Vec<Expert> = new.iter().map(take_over).collect();
+        let take_over = |old_index: usize, length: u64| {
+            let expert = &self.block_experts[old_index];
+            if length < old[old_index] { expert.without_deferred_cost() } else { expert.clone() }
+        };
+        let mut experts: Vec<Expert> =
+            new.iter().map(|&length| take_over(nearest(old, length), length)).collect();
         if let Followed::Block(old_index) = self.following {
             let index = nearest(new, old[old_index]);
-            experts[index] = self.block_experts[old_index].clone();
+            experts[index] = take_over(old_index, new[index]);
             self.following = Followed::Block(index);
         }
         self.block_experts = experts;

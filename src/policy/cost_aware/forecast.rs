@@ -29,7 +29,9 @@ const BLOCKS_PER_CHECK: usize = 64;
 /// up the same fraction of one count, and what was given up is spread evenly over all n keys. The
 /// more keys were seen only once, the likelier unseen ones are, and the larger the discount is.
 ///
-/// With n = 10 and the counts 1 and 3, the discount is 2/3. Every key gets 2 · (2/3) / 10 = 2/15
+/// With n = 10 and the counts 1 and 3, one key was seen once and none twice, so the discount is
+/// (once + 1) / (once + 2 · twice + 2) = 2/3.
+/// Every key gets 2 · (2/3) / 10 = 2/15
 /// back, so the two weigh 7/15 and 37/15, and the eight others 2/15 each.
 ///
 /// The order of the floating-point operations decides results, and so is part of the format.

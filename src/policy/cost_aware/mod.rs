@@ -1,5 +1,7 @@
 //! `cost_aware`: a policy that changes its tree only when the change pays for its α.
 //!
+//! A request costs its key's depth, and α is the cost of one change of tree.
+//!
 //! This is prediction with expert advice, with a cost for switching. Several *experts* run side by
 //! side. Each has a tree of its own, and is charged as if it were alone. Only the tree of the
 //! *followed* expert is visible, and only its costs and the switches are really paid.
@@ -15,6 +17,9 @@
 //! |---|---|---|
 //! | an expert takes the tree on offer | its *regret*: what the offers would have saved it | α |
 //! | the policy follows another expert | that one's *lead*: what following it would have saved | 3α + 256 |
+//!
+//! A block's tree is on offer before the requests that would test it have come, so a block expert's
+//! regret uses an estimate: `Blocks::expected_cost`. `block_lengths` picks the lengths in use.
 //!
 //! The results are as if requests were handled one at a time. For speed, they are handled in
 //! *rounds*, in stages that each look only at the past:
@@ -357,7 +362,8 @@ impl CostAware {
         (start / length + 1..=self.time / length).map(move |block| {
             let requests_since = (self.time - block * length) as usize;
             let end = self.recent.len() - requests_since;
-            // The block is cut short if the keys or α changed while it was under way.
+            // If the keys or α changed while the block was under way, `recent` may lack some of its
+            // requests. It is then shorter, or reaches back into the block before.
             &self.recent[end.saturating_sub(length as usize)..end]
         })
     }

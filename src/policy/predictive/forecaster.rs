@@ -9,7 +9,7 @@ use super::forecast::Forecast;
 use super::history::History;
 use super::mixture::Mixture;
 use super::sources::{Guesses, RECENT_BLOCKS, most_guesses};
-use super::split::Span;
+use super::top::{Top, TopWeights};
 use crate::error::Result;
 use crate::keys::{KeyChange, Rank};
 use crate::limits::Deadline;
@@ -24,12 +24,6 @@ use crate::tree::Tree;
 const MIN_BLOCK: u64 = 2;
 const MAX_BLOCK: u64 = 1 << 14;
 
-/// Hysteresis: from this block length on, the old tree stays unless the new one is expected to save
-/// 0.6 levels a request, which is 3α/4 for a block. It is less than α, since a saving usually lasts
-/// longer than the block. A shorter block's forecast is too rough to be judged like that.
-const MIN_JUDGED_BLOCK: usize = 128;
-const MIN_SAVING_IN_HUNDREDTHS: i64 = 60;
-
 /// The history holds this many requests for each key, within these bounds.
 const HISTORY_PER_KEY: usize = 64;
 const MIN_HISTORY: usize = 1 << 10;
@@ -40,10 +34,14 @@ const MAX_HISTORY: usize = 1 << 18;
 const FIRST_REFRESH: u64 = 256;
 const REFRESH_GROWTH: u64 = 4;
 
+/// A guessed key in the forecast, in two tops and in the working space, with their spare capacity.
+const BYTES_PER_GUESS: usize = 160;
+
 const REQUESTS_PER_DEADLINE_CHECK: usize = 1 << 12;
 
 #[derive(Clone, Debug)]
 pub(super) struct Forecaster {
+    price: Price,
     block_len: usize,
     /// The number of requests so far. A block ends whenever this is a multiple of its length.
     time: u64,
@@ -55,8 +53,8 @@ pub(super) struct Forecaster {
     beliefs: Beliefs,
     /// Working space for the end of a block.
     guesses: Guesses,
-    spans: Vec<Span>,
-    next_forecast: Forecast,
+    weights: TopWeights,
+    next_top: Top,
     /// Present during a transaction.
     undo: Option<Undo>,
 }
@@ -66,6 +64,7 @@ pub(super) struct Forecaster {
 struct Beliefs {
     mixture: Mixture,
     forecast: Forecast,
+    top: Top,
     background: Arc<Background>,
     /// The background is built anew at the first end of a block from this time on.
     refresh_at: u64,
@@ -87,6 +86,7 @@ pub(super) struct SavedForecaster {
     newest: Option<Rank>,
     mixture: Mixture,
     forecast: Forecast,
+    top: Top,
     background_weights: Vec<u64>,
     background_depths: Vec<u32>,
     refresh_at: u64,
@@ -99,21 +99,18 @@ impl Forecaster {
         let beliefs = Beliefs {
             mixture: Mixture::new(),
             forecast: Forecast::default(),
+            top: Top::default(),
             background: Arc::new(Background::of_counts(&counts)),
             refresh_at: FIRST_REFRESH,
         };
-        Self::new(block_len(alpha), 0, counts, &[], beliefs)
+        Self::new(Price::of(alpha), 0, counts, &[], beliefs)
     }
 
-    fn new(
-        block_len: usize,
-        time: u64,
-        counts: Vec<u64>,
-        history: &[Rank],
-        beliefs: Beliefs,
-    ) -> Self {
+    fn new(price: Price, time: u64, counts: Vec<u64>, history: &[Rank], beliefs: Beliefs) -> Self {
         let n = counts.len();
+        let block_len = block_len(price);
         Self {
+            price,
             block_len,
             time,
             counts,
@@ -121,8 +118,8 @@ impl Forecaster {
             newest: None,
             beliefs,
             guesses: Guesses::new(n),
-            spans: Vec::new(),
-            next_forecast: Forecast::default(),
+            weights: TopWeights::default(),
+            next_top: Top::default(),
             undo: None,
         }
     }
@@ -132,10 +129,11 @@ impl Forecaster {
         let counts = state.counts();
         let n = counts.len();
         let weights = &saved.background_weights;
-        let is_valid = saved.history.len() <= history_capacity(n, block_len(alpha))
+        let is_valid = saved.history.len() <= history_capacity(n, block_len(Price::of(alpha)))
             && saved.history.iter().chain(&saved.newest).all(|&rank| (rank as usize) < n)
             && saved.mixture.is_valid()
             && saved.forecast.is_valid(n)
+            && saved.top.is_valid(n)
             && weights.len() == n
             && !weights.contains(&0)
             && sum(weights) < MAX_TOTAL.into();
@@ -144,13 +142,14 @@ impl Forecaster {
         let beliefs = Beliefs {
             mixture: saved.mixture,
             forecast: saved.forecast,
+            top: saved.top,
             background: Arc::new(background),
             refresh_at: saved.refresh_at,
         };
         let time = state.tally.requests;
         Ok(Self {
             newest: saved.newest,
-            ..Self::new(block_len(alpha), time, counts, &saved.history, beliefs)
+            ..Self::new(Price::of(alpha), time, counts, &saved.history, beliefs)
         })
     }
 
@@ -160,6 +159,7 @@ impl Forecaster {
             newest: self.newest,
             mixture: self.beliefs.mixture,
             forecast: self.beliefs.forecast.clone(),
+            top: self.beliefs.top.clone(),
             background_weights: self.beliefs.background.weights(),
             background_depths: self.beliefs.background.tree.all_depths(),
             refresh_at: self.beliefs.refresh_at,
@@ -168,10 +168,9 @@ impl Forecaster {
 
     /// An upper bound on the bytes held between batches.
     pub fn footprint(alpha: Alpha, n: usize) -> usize {
-        let block_len = block_len(alpha);
+        let block_len = block_len(Price::of(alpha));
         let per_key = size_of::<u64>() + Background::BYTES_PER_KEY + Guesses::BYTES_PER_KEY;
-        // Two forecasts, and working space of about the size of a third.
-        let forecasts = 3 * Forecast::BYTES_PER_KEY * n.min(most_guesses(block_len));
+        let forecasts = BYTES_PER_GUESS * n.min(most_guesses(block_len));
         per_key * n + forecasts + History::footprint(history_capacity(n, block_len), n)
     }
 
@@ -189,6 +188,7 @@ impl Forecaster {
     pub fn with_keys_changed(&self, change: &KeyChange) -> Self {
         let beliefs = Beliefs {
             forecast: self.beliefs.forecast.with_keys_changed(change),
+            top: self.beliefs.top.with_keys_changed(change),
             background: Arc::new(self.beliefs.background.with_keys_changed(change)),
             ..self.beliefs
         };
@@ -196,13 +196,14 @@ impl Forecaster {
         let counts = change.carry_values(&self.counts, 0);
         Self {
             newest: self.newest.and_then(|rank| change.new_rank(rank)),
-            ..Self::new(self.block_len, self.time, counts, &history, beliefs)
+            ..Self::new(self.price, self.time, counts, &history, beliefs)
         }
     }
 
     pub fn change_alpha(&mut self, alpha: Alpha) {
         let n = self.counts.len();
-        self.block_len = block_len(alpha);
+        self.price = Price::of(alpha);
+        self.block_len = block_len(self.price);
         self.history = History::new(n, history_capacity(n, self.block_len), self.history.visible());
     }
 
@@ -214,7 +215,7 @@ impl Forecaster {
             if index % REQUESTS_PER_DEADLINE_CHECK == 0 {
                 deadline.check()?;
             }
-            let depth = self.beliefs.forecast.depth(&self.beliefs.background, rank);
+            let depth = self.beliefs.top.depth(&self.beliefs.background, rank);
             self.time += 1;
             if self.counts[rank as usize] == 0 {
                 self.newest = Some(rank);
@@ -248,34 +249,35 @@ impl Forecaster {
         // A refresh takes O(n) time anyway, so then the whole trees are compared.
         let mut tree_before_refresh = None;
         if self.time >= beliefs.refresh_at {
-            tree_before_refresh = Some(beliefs.forecast.tree(&beliefs.background));
+            tree_before_refresh = Some(beliefs.top.tree(&beliefs.background));
             beliefs.background = Arc::new(Background::of_counts(&self.counts));
             beliefs.refresh_at = self.time + self.time / REFRESH_GROWTH;
         }
 
+        // The forecast is renewed even if the tree stays, or the mixture could not learn.
+        let background = &beliefs.background;
         self.guesses.collect(&self.history, self.newest, self.block_len);
-        let mixed = self.next_forecast.rebuild(
-            &self.guesses,
-            beliefs.mixture,
-            &beliefs.background,
-            &mut self.spans,
-        );
-        if tree_before_refresh.is_none() && self.block_len >= MIN_JUDGED_BLOCK {
-            let saving =
-                self.next_forecast.saving_over(&beliefs.forecast, &beliefs.background, mixed);
-            if saving < MIN_SAVING_IN_HUNDREDTHS {
-                return false;
-            }
+        beliefs.forecast.rebuild(&self.guesses, beliefs.mixture, background, &mut self.weights);
+        self.next_top.rebuild(&beliefs.forecast.ranks, &self.weights);
+
+        if let Some(tree) = tree_before_refresh {
+            std::mem::swap(&mut beliefs.top, &mut self.next_top);
+            return tree != beliefs.top.tree(background);
         }
-        std::mem::swap(&mut beliefs.forecast, &mut self.next_forecast);
-        match tree_before_refresh {
-            Some(tree) => tree != beliefs.forecast.tree(&beliefs.background),
-            None => beliefs.forecast.differs(&self.next_forecast, &beliefs.background),
+
+        // Hysteresis. The bar is 3α/4 and not α, since a saving usually outlasts its block. Only a
+        // different tree can save anything, so taking it is always a change.
+        let saving =
+            self.next_top.saving_over(&beliefs.top, background, &self.weights, self.block_len);
+        let takes_tree = 4 * saving > 3 * i128::from(self.price.get());
+        if takes_tree {
+            std::mem::swap(&mut beliefs.top, &mut self.next_top);
         }
+        takes_tree
     }
 
     pub fn tree(&self) -> Tree {
-        self.beliefs.forecast.tree(&self.beliefs.background)
+        self.beliefs.top.tree(&self.beliefs.background)
     }
 
     pub fn begin(&mut self) {
@@ -303,10 +305,9 @@ impl Forecaster {
     }
 }
 
-/// Blocks of 5α/4 requests, so that a new tree for each costs a little under 1 a request.
-fn block_len(alpha: Alpha) -> usize {
-    let price = Price::of(alpha).get();
-    (price + price / 4).clamp(MIN_BLOCK, MAX_BLOCK) as usize
+/// Blocks of 5α/4 requests, so that even a new tree for each costs under 1 a request.
+fn block_len(price: Price) -> usize {
+    (price.get() + price.get().div_ceil(4)).clamp(MIN_BLOCK, MAX_BLOCK) as usize
 }
 
 fn history_capacity(n: usize, block_len: usize) -> usize {

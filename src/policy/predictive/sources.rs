@@ -178,8 +178,7 @@ impl Guesses {
 /// How many last requests the two have in common, up to [`MAX_CONTEXT`].
 #[inline]
 fn common_suffix(then: &[Rank], now: &[Rank]) -> usize {
-    let (Some(then), Some(now)) =
-        (then.last_chunk::<MAX_CONTEXT>(), now.last_chunk::<MAX_CONTEXT>())
+    let Some((then, now)) = then.last_chunk::<MAX_CONTEXT>().zip(now.last_chunk::<MAX_CONTEXT>())
     else {
         return then.iter().rev().zip(now.iter().rev()).take_while(|(a, b)| a == b).count();
     };

@@ -25,7 +25,8 @@
 //! may have been applied: that error is reported, unless the key turns out to have a receipt.
 //!
 //! Two invariants hold. When the lock is released, memory has nothing that the store lacks. And a
-//! call is applied at most once for its `Idempotency-Key`, because the receipt is part of the commit.
+//! call is applied at most once for its `Idempotency-Key`, for as long as the receipt lasts, because
+//! the receipt is part of the commit.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
@@ -70,7 +71,7 @@ struct Prepared {
 /// What goes into the receipt of a call that has an `Idempotency-Key`.
 struct KeyedCall {
     key: String,
-    /// Absent for a batch; see [`Action::digest`].
+    /// Absent for `Action::Serve`; see [`Action::digest`].
     content_digest: Option<Digest>,
     file_digest: Option<Digest>,
 }
@@ -192,7 +193,7 @@ impl Sessions {
             }
 
             if start.elapsed() > self.compute.timeout() {
-                let detail = "other replicas kept changing this session first; try again shortly";
+                let detail = "another replica changed this session first; try again shortly";
                 return Err(Error::new(Cause::Overloaded, detail));
             }
             session = self.catch_up(returned.into_slot()).await?;
@@ -210,7 +211,7 @@ impl Sessions {
         if after.keys.stored_text_bytes() > before.keys.stored_text_bytes() {
             self.key_text.check(after.keys.stored_text_bytes())?;
         }
-        if change.key_edit.is_some() && after.total() > before.total() {
+        if after.total() > before.total() {
             self.memory.check_room_for_checkpoints(after.total(), after.checkpoint_memory())?;
         }
 
@@ -314,6 +315,7 @@ impl Sessions {
         let before = session.footprint();
         let reconfigurations_before = session.live.tally().reconfigurations;
 
+        // The first removal saves the history of the keys, for old receipts; see `retry.rs`.
         let mut receipts = Vec::new();
         let mut history_memory = None;
         if is_durable && change.removed_keys() > 0 && !session.live.has_removed_keys() {
@@ -322,9 +324,9 @@ impl Sessions {
             receipts.push(key_history(session));
         }
 
+        // Growth must fit the budget. Any other copy may exceed it, so that a full session can shrink.
         let held = before.total() + history_memory.as_ref().map_or(0, Lease::bytes);
-        let grows =
-            change.key_edit.is_some() && session.footprint_after(change).total() > before.total();
+        let grows = session.footprint_after(change).total() > before.total();
         let reserve_copy = |bytes| {
             if grows { self.memory.reserve(bytes) } else { self.memory.reserve_beside(held, bytes) }
         };
@@ -344,6 +346,7 @@ impl Sessions {
             rebuild_count: log.rebuild_count,
             trees: log.trees,
             version: session.version + 1,
+            // A change of keys always counts as a reconfiguration.
             tree_changed: reconfigurations > 0,
             read_report: prepared.read_report.clone(),
             summary: prepared.returns_summary.then(|| summary.clone()),
@@ -406,7 +409,9 @@ impl Sessions {
             trees: outcome.trees.len(),
         };
         let mut size = reply.size(items, outcome.keys.size());
-        if reply.wants_final_tree(outcome.tree_changed) {
+        // A retry shows no tree if the session has changed since. Before its commit, a change is
+        // one version ahead of the session.
+        if reply.wants_final_tree(outcome.tree_changed) && outcome.version >= session.version {
             size += reply.tree_parts.size(session.keys.size());
         }
         self.transit.room_for_reply(size)
@@ -480,6 +485,7 @@ impl KeyedCall {
         let header = ReceiptHeader {
             fingerprint: Fingerprint { content, file: self.file_digest },
             tally: session.live.tally(),
+            // A call without requests puts its own digest here, which no batch can match.
             digest_of_ranks: self.content_digest.unwrap_or_else(|| json_digest(&change.requests)),
             added_so_far: session.live.added().len(),
         };

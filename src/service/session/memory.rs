@@ -64,7 +64,7 @@ impl SessionMemory {
             return Ok(());
         }
         let detail = format!(
-            "with these keys the session would take {}, and {} more while it is saved, which is \
+            "after this change the session would take {}, and {} more while it is saved, which is \
              past the budget of {}; remove keys, or raise --max-session-memory",
             ByteSize(session as u64),
             ByteSize(checkpoint as u64),

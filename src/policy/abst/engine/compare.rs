@@ -1,7 +1,7 @@
 //! Decides whether a rebuild changed the tree. Only a changed tree costs α.
 //!
 //! The old and the new tree are walked together from the root, and the walk stops at the first
-//! range of keys whose roots differ. Say that the weights of the keys a to e go from
+//! range of keys whose roots differ. Say that a request for a takes the weights of a to e from
 //! 10 20 40 20 10 to 11 20 40 20 10:
 //!
 //! | range | old root | new root | remark |
@@ -113,7 +113,7 @@ struct Walk<'a> {
 /// Compares the trees before and after each rebuild, and remembers what it proved.
 ///
 /// Every edit of the weights must be passed to [`Self::record_edits`], also when no comparison
-/// follows. Otherwise an outdated certificate could be trusted.
+/// follows, and before any comparison that does. Otherwise an outdated certificate could be trusted.
 #[derive(Clone, Debug, Default)]
 pub(in crate::policy::abst) struct Comparer {
     /// By the `start` and `end` of the subtree's range of keys.

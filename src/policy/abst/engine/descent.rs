@@ -14,7 +14,10 @@
 //!                       .111       .111   d and e   d: an ancestor of e
 //! ```
 //!
-//! Two ancestors give e the depth 3.
+//! Two ancestors give e the depth 3. Its codeword has five bits, so two more cuts may be listed for
+//! it; they promote nothing.
+//!
+//! "Level" alone means a cut's level, where 0 is the top. The sum tree's levels count from its leaves.
 //!
 //! Keys are handled in groups, and each group goes through three phases:
 //!
@@ -43,7 +46,7 @@ const MAX_LEVELS: usize = 64;
 const MAX_CUTS: usize = 256;
 
 /// A key whose depth is wanted. Its cuts at `first_level..end_level` are listed for it. Those at
-/// higher levels were listed for an earlier key.
+/// `0..first_level` were listed for an earlier key.
 #[derive(Clone, Copy)]
 struct Target {
     rank: Rank,
@@ -263,6 +266,7 @@ impl Descent {
             // Once the cuts have separated a key from the midpoints of both its neighbors, no
             // deeper cut can promote anything. A missing neighbor counts as one of weight zero.
             let doubled_left = doubled_midpoint - weight - weight_of(index.wrapping_sub(1));
+            // The clamp is there because the fraction 1 does not fit 64 bits.
             let doubled_right =
                 (doubled_midpoint + weight + weight_of(index + 1)).min(2 * total - 1);
             let left_level = separating_level(midpoint, fractions.of_doubled(doubled_left));
@@ -281,7 +285,8 @@ impl Descent {
                 let before_cut = last_before_cut(cut, total);
                 let position = before_cut / 2;
                 // A finger search: most cuts lie close to their key, so their search can start at
-                // the key's node on level 1. This tests `near.contains` with one comparison.
+                // the key's node on the sum tree's level 1.
+                // This tests `near.contains` with one comparison.
                 let is_near = position.wrapping_sub(near.start) < near.end - near.start;
                 self.searches[counts.all % MAX_CUTS] = Search {
                     offset: position - select_unpredictable(is_near, near.start, 0),
@@ -366,6 +371,7 @@ impl Descent {
                 let step = self.trail[first_level as usize - 1];
                 subtree = step.above.pass(step.fork, true);
             }
+            // The cut that separates a key from an earlier one lies above its `end_level`.
             let (forks, rest) = remaining_forks.split_at((end_level - first_level) as usize);
             remaining_forks = rest;
             for (level, &fork) in (first_level..).zip(forks) {

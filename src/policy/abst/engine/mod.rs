@@ -8,8 +8,9 @@
 //! # The tree
 //!
 //! Lay the weights end to end in key order, on a line from 0 to their total. Each key covers a
-//! *span* of that line. Its Shannon-Fano-Elias (SFE) codeword is the start of its span's midpoint,
-//! written as a binary fraction of the total. Heavier keys have shorter codewords.
+//! *span* of that line. Its Shannon-Fano-Elias (SFE) codeword comes from its span's midpoint, written
+//! as a binary fraction of the total: it is the first ⌈log2(total / weight)⌉ + 1 bits. So heavier keys
+//! have shorter codewords.
 //!
 //! The paper puts the codewords into a binary trie. A fork of that trie is a *cut* of the line at
 //! a dyadic fraction: 1/2 at level 0, then 1/4 and 3/4 at level 1, and so on. To find the root of
@@ -42,6 +43,7 @@
 //! |---|---|---|
 //! | Which keys lie on the way from the root to this one? | `path` | none |
 //! | How deep are these keys? | [`Descent`] | scratch space, reused between calls |
+//! | Has one key's path changed? If so, the next question needs no asking | [`Descent::fingerprint`] | the same |
 //! | Did a rebuild change the tree, so that it costs α? | [`Comparer`] | a cache of earlier proofs |
 //!
 //! # The files, in reading order
@@ -62,7 +64,7 @@
 //! # Invariants
 //!
 //! - A key is known by its *rank*, its index in key order. The root's depth is 1.
-//! - The total weight is positive and below 2^62, so a codeword fits in 64 bits.
+//! - The keys' total weight is positive and below 2^62, so a codeword fits in 64 bits.
 //! - All arithmetic is on integers. A midpoint may end in one half, so midpoints are kept
 //!   *doubled*, as is any position that is compared with one.
 //! - Every answer is exactly that of the tree which `Builder::Sfe` builds from the same weights.

@@ -79,6 +79,7 @@ impl<W: Word> Node<W> {
     #[inline(always)]
     pub fn find(&self, offset: W) -> (usize, W) {
         let mut child = 0;
+        const { assert!(FAN_OUT == 16) };
         for step in [8, 4, 2, 1] {
             child = select_unpredictable(self.starts[child + step] <= offset, child + step, child);
         }
