@@ -43,14 +43,14 @@ impl LineStyle {
     }
 
     fn of_policy(policy: PolicyKind) -> Self {
-        let (colour, marker) = match policy.to_string().as_str() {
-            "abst" => (BLUE, SQUARE),
-            "cost_aware" => (VERMILION, TRIANGLE_UP),
-            "splay" => (GREEN, DIAMOND),
-            "move_to_root" => (ORANGE, TRIANGLE_DOWN),
-            "auto" => (BLACK, CIRCLE),
-            "predictive" => (PURPLE, STAR),
-            _ => (GREY, CROSS),
+        let (colour, marker) = match policy {
+            PolicyKind::Abst => (BLUE, SQUARE),
+            PolicyKind::CostAware => (VERMILION, TRIANGLE_UP),
+            PolicyKind::Splay => (GREEN, DIAMOND),
+            PolicyKind::MoveToRoot => (ORANGE, TRIANGLE_DOWN),
+            PolicyKind::Auto => (BLACK, CIRCLE),
+            PolicyKind::Predictive => (PURPLE, STAR),
+            PolicyKind::Balanced => (GREY, CROSS),
         };
         Self { colour, marker, dashes: DASHES[0], is_marker_filled: false }
     }
