@@ -1,9 +1,12 @@
 //! Improves a network by simulated annealing.
 //!
-//! A step proposes one random [`Move`], which rewires a few links. A move that does not raise
-//! the cost is accepted. One that raises it is accepted with a probability that falls with the
-//! increase and rises with the [`Temperature`], which lets the search leave a local optimum. The
-//! temperature falls to zero as the effort runs out. The result is the cheapest network seen.
+//! A network is a [`Links`]: k permutations of the nodes, one for each switch. Its cost is the sum,
+//! over all pairs, of their traffic times the hops on their shortest path.
+//!
+//! A step proposes one random [`Move`], which rewires a few links. The move is acceptable if the
+//! network stays connected and its cost rises by at most a random tolerance. Tolerances grow with the
+//! [`Temperature`], which lets the search leave a local optimum. The temperature falls to zero as the
+//! effort runs out. The result is the cheapest network seen.
 //!
 //! That temperature suits the average link. Under skewed traffic it never moves the heaviest ones,
 //! which then stay where the first network put them. So a duplex search, or one from a start, first
@@ -36,9 +39,9 @@ use crate::parallel;
 const MIN_ROUND_LEN: u64 = 32;
 const MAX_ROUND_LEN: u64 = 2048;
 
-/// A round should change at most one link in this many. Beyond that, its later moves were screened
-/// against a network that no longer exists.
-const LINKS_PER_CHANGE: usize = 16;
+/// A round should have at most one surviving move for this many links. With more, its later moves
+/// were screened against a network too unlike the one that they are applied to.
+const LINKS_PER_SURVIVOR: usize = 16;
 
 /// Screening is split into this many jobs, for whichever cores are free.
 const SCREENING_JOBS: usize = 8;
@@ -46,16 +49,18 @@ const SCREENING_JOBS: usize = 8;
 /// A round of less work than this does not repay a thread.
 const MIN_PARALLEL_WORK: u64 = 400_000;
 
-/// A search that reheats begins with this many runs, each of one part of the effort, and this many
-/// times as hot as the last.
+/// A search that reheats begins with this many hot runs.
 const HOT_RUNS: u64 = 4;
+/// The effort is split into this many parts. Each hot run takes one, and the final run the rest.
 const PARTS_OF_EFFORT: u64 = 10;
+/// A hot run is this many times as hot as the final run.
 const HOT_RUN_FACTOR: u64 = 20;
 
 /// With fewer steps for each link, a hot run cannot repair what it breaks.
 const MIN_HOT_RUN_STEPS_PER_LINK: u64 = 20;
 
-/// The budget of a search, which ends when either part is used up.
+/// The budget of a search, which ends when either part is used up. Work is only checked between
+/// rounds, so the last round may overshoot it.
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
     /// Moves proposed.
@@ -90,8 +95,9 @@ struct Screened {
     work: u64,
 }
 
-/// Anneals from the cheapest of `candidates`, which must all be connected, and legal successors of
-/// any `start`. It stops early at a network that meets the lower bound, since that one is optimal.
+/// Anneals from the cheapest of `candidates`. There must be one, and each must be connected and within
+/// any limit on changes from `start`. It stops early at a network that meets the lower bound, since
+/// that one is optimal.
 pub(super) fn anneal(
     pricer: &Pricer,
     candidates: impl IntoIterator<Item = Links>,
@@ -119,7 +125,7 @@ pub(super) fn anneal(
 
 /// Long rounds suit a cold search, in which few moves survive, and short rounds a hot one.
 fn next_round_len(round_len: u64, survivor_count: usize, link_count: usize) -> u64 {
-    let changed_too_much = survivor_count * LINKS_PER_CHANGE > link_count;
+    let changed_too_much = survivor_count * LINKS_PER_SURVIVOR > link_count;
     let next = if changed_too_much { round_len / 2 } else { round_len * 2 };
     next.clamp(MIN_ROUND_LEN, MAX_ROUND_LEN)
 }
@@ -192,7 +198,10 @@ impl<'a> Search<'a> {
         let mut round_len = MIN_ROUND_LEN;
         while self.steps < until.steps && self.work() < until.work && self.best.cost > self.bound {
             // Cool towards whichever part of the budget will run out first.
-            let work_per_step = self.work() / (self.steps + 1) + 1;
+            // The first network's pricing counts as a step. Both quotients are rounded up, so that
+            // neither is zero.
+            let pricings = self.steps + 1;
+            let work_per_step = self.work() / pricings + 1;
             let affordable_steps = (until.work - self.work()) / work_per_step + 1;
             let steps_left = affordable_steps.min(until.steps - self.steps);
             let steps_done = self.steps - first_step;

@@ -10,6 +10,8 @@
 //! b,2
 //! ```
 //!
+//! Examples in comments put a file on one line, with ` / ` between its rows: `letter,count / a,1`.
+//!
 //! The rules see a [`Sample`](super::sample::Sample), which has no empty lines or comments among its
 //! rows. They use three words for what a cell holds, all defined in `model/`:
 //!
@@ -18,6 +20,9 @@
 //! | number | parses as a weight would | `12`, `0,5`, `25%` |
 //! | label | any text that could name a column | `Anzahl`, `alice`, but not `12x` or `N/A` |
 //! | known name | a label from a list of usual column names | `key`, `count`, `user_id` |
+//!
+//! The table's *width* is the number of cells in its rows of data. A row is *set apart* if an empty
+//! line follows it. It *fits* the columns below if its cells have the form of theirs.
 //!
 //! | file | question |
 //! |---|---|

@@ -18,7 +18,7 @@ const TITLE_BLOCK_ROWS: usize = 3;
 
 /// Rule: a row above a header is a title if it has a label and something else marks it:
 ///
-/// | the row | also needs | example, above `key,n / a,1` |
+/// | the row | also needs | example, above `key,n / New York,1` |
 /// |---|---|---|
 /// | does not have the table's width | nothing | `Report` |
 /// | has that width, but not the data's form | prose, or a distinct header | `Report,Letters` |
@@ -95,7 +95,8 @@ fn is_full_width_title(sample: &Sample, index: usize) -> bool {
 ///
 /// - An empty line follows it.
 /// - It has at least three words, and an empty line follows its block.
-/// - It is one phrase that does not end in a number, as in `Letters by use / a,1 / b,2`.
+/// - It is one phrase that does not end in a number, as in `Letters by use / a,1 / b,2`. A phrase has
+///   at least two words, or three if spaces separate the table's cells.
 ///
 /// So `a / b,2 / c,3` and `New York 5 / Rome 2 / Oslo 3` do not start with a title.
 fn is_odd_width_title(sample: &Sample, index: usize, max_rows: usize) -> bool {
@@ -112,7 +113,8 @@ fn is_odd_width_title(sample: &Sample, index: usize, max_rows: usize) -> bool {
 }
 
 /// Rule: under `header=true`, rows of another width are skipped as a title, except one that stands
-/// directly above numeric data. That one is the header: `a / b,2 / c,3` loses `a` and not `b,2`.
+/// directly above numeric data. That one is the header: `a / b,2,5 / c,3,6` loses `a` and not
+/// `b,2,5`.
 fn is_directly_above_data(sample: &Sample, index: usize, data_columns: &[Column]) -> bool {
     data_columns.iter().any(|column| column.is_numeric())
         && fits(&sample.rows[index + 1], data_columns)

@@ -7,7 +7,8 @@ use crate::service::input::formats::text::sample::Sample;
 use crate::service::input::model::flow_names::{self, End};
 use crate::service::input::model::{Column, Purpose, Row, fits, is_number, names};
 
-/// Shorter words, such as `a` or `ff`, are too common as keys to be taken for names.
+/// Shorter words, such as `a` or `ff`, are too common as keys to be taken for names. Where bytes are
+/// counted, one Chinese character is long enough, as it can be a whole word.
 const MIN_NAME_LEN: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,7 +65,7 @@ pub(super) fn judge_row(sample: &Sample, index: usize, purpose: Purpose) -> Verd
 }
 
 /// Rule: in a file of pairs, a row that names a source and a destination is the header, as in
-/// `from,to / a,b`, unless such words also occur among the nodes.
+/// `from,to / a,b`, unless a word for a source also occurs among the nodes.
 fn names_both_ends(row: &Row, below: &[Row]) -> bool {
     let is_header_by = |is_named: fn(End, &str) -> bool| {
         row.cells().any(|cell| is_named(End::Source, cell))
@@ -102,8 +103,8 @@ fn judge_last_row(row: &Row) -> Verdict {
 }
 
 /// Rule: pandas leaves its index unnamed, so `,0` is a header, and so is `,word` above row numbers.
-/// Without the index, its header `0,1` is also a fine row of numbers. It counts as data unless it
-/// stands above a column of text, with at least two rows to show that.
+/// Without the index, its header `0,1` is also a fine row of numbers. It counts as data, but is in
+/// doubt if it stands above a column of text, with at least two rows to show that.
 fn judge_pandas_row(
     row: &Row,
     below: &[Row],
