@@ -61,7 +61,10 @@ fn run(server: &Server, case: &Case, flags: &str) -> Outcome {
     let headers = [("content-type", "application/x-www-form-urlencoded")];
     let reply = server.send("POST", &path, &headers, &std::fs::read(&file).unwrap());
     assert_eq!(printed, (reply.status == 200).then(|| reply.ok()), "{case:?}");
-    Outcome { reply: printed, stderr: String::from_utf8(output.stderr).unwrap() }
+    // A note is about the result, and not about the file.
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    let stderr = stderr.split_inclusive('\n').filter(|line| !line.starts_with("note:")).collect();
+    Outcome { reply: printed, stderr }
 }
 
 /// Turns `--key-type integer --count` into `key_type=integer&count=true`.

@@ -109,11 +109,12 @@ fn listed_rebuilds_count_against_the_transit_budget() {
     let alone = post("");
     assert!(alone.body.len() < 1 << 20 && alone.ok()["rebuilds_truncated"] == true);
 
-    let unfinished = " ".repeat(900_000);
+    // Two of these leave room for the batch and its depths, but not for its rebuilds.
+    let unfinished = " ".repeat(780_000);
     let _stalled =
         [(); 2].map(|()| server.start_post("/v1/trees", "Content-Length: 1000000", &unfinished));
     eventually("the reply is counted", || {
-        server.get("/metrics").text().contains("abst_transit_memory_bytes 1800000")
+        server.get("/metrics").text().contains("abst_transit_memory_bytes 1560000")
     });
     let before = server.view(&session, "export");
     post("").problem(503, "memory_exhausted");

@@ -13,7 +13,11 @@ fn check(flag: &str, limit: usize, calls: &[fn(&Server, usize) -> Reply]) {
     for call in calls {
         call(&server, limit).ok();
         let problem = call(&server, limit + 1).problem(422, "limit_exceeded");
-        assert_says(detail(&problem), &[flag, &limit.to_string(), &(limit + 1).to_string()]);
+        let detail = detail(&problem);
+        assert_says(detail, &[flag, &limit.to_string()]);
+        // A file is not read past the limit, so its true count is unknown.
+        let is_file = detail.starts_with("the file's");
+        assert_eq!(detail.contains(&(limit + 1).to_string()), !is_file, "{detail}");
     }
 }
 

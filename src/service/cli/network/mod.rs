@@ -20,7 +20,6 @@ use crate::service::wire::networks::{NetworkOptions, StartLink};
 const EXAMPLES: &str = "\
 Examples:
   abst network flows.csv --switches 3      show the cost for a file of `src, dst` rows
-  abst network flows.csv --alpha 16,256    also show the cost of adapting to each row in turn
   abst network flows.csv --duplex --format csv > today.csv
   abst network later.csv --duplex --start today.csv --max-changes 20
   abst network flows.csv --weight-column bytes --format svg > network.svg";
