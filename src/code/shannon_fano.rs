@@ -12,7 +12,7 @@ struct Subtrie {
 
 pub(super) fn trie(weights: &[u128]) -> Trie {
     let n = weights.len();
-    let sums = prefix_sums(weights);
+    let sums = prefix_sums(weights.iter().copied());
     let mut trie = Trie { lengths: vec![0; n], common_bits: vec![0; n - 1] };
     let mut pending = vec![Subtrie { start: 0, end: n, depth: 0 }];
     while let Some(Subtrie { start, end, depth }) = pending.pop() {

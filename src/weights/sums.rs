@@ -1,11 +1,13 @@
 //! Prefix sums of weights, and searching them.
 
-use std::ops::Sub;
+use std::ops::{AddAssign, Sub};
 
 /// `sums[i]` is the weight before key i, and the last entry is the total.
-pub(crate) fn prefix_sums(weights: &[u128]) -> Vec<u128> {
+pub(crate) fn prefix_sums<T: Copy + Default + AddAssign>(
+    weights: impl ExactSizeIterator<Item = T>,
+) -> Vec<T> {
     let mut sums = Vec::with_capacity(weights.len() + 1);
-    let mut total = 0;
+    let mut total = T::default();
     sums.push(total);
     for weight in weights {
         total += weight;

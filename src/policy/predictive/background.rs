@@ -6,6 +6,7 @@ use super::split::{self, Span};
 use crate::keys::{KeyChange, Rank};
 use crate::policy::rotating::LinkedTree;
 use crate::tree::Tree;
+use crate::weights::prefix_sums;
 
 /// A request weighs this much beside the 1 that every key has.
 const REQUEST_WEIGHT: u64 = 4;
@@ -78,15 +79,4 @@ impl Background {
     pub fn depth_within(&self, gap: &Range<Rank>, rank: Rank) -> u32 {
         self.tree.nodes_down_to(rank).map(|node| u32::from(gap.contains(&node))).sum()
     }
-}
-
-fn prefix_sums(weights: impl ExactSizeIterator<Item = u64>) -> Vec<u64> {
-    let mut sums = Vec::with_capacity(weights.len() + 1);
-    let mut total = 0;
-    sums.push(total);
-    for weight in weights {
-        total += weight;
-        sums.push(total);
-    }
-    sums
 }

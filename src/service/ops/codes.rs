@@ -34,7 +34,7 @@ fn codeword_length(code: &Code, rank: usize) -> usize {
 }
 
 fn symbols<'a>(code: &'a Code, keys: &'a KeySet, weights: &'a Weights) -> Rows<'a, Symbol<'a>> {
-    let sums = prefix_sums(&weights.to_vec());
+    let sums = prefix_sums(weights.to_vec().into_iter());
     let total = weights.total() as f64;
     Rows::new(keys.len(), move |rank| {
         Some(Symbol {
