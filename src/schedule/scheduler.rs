@@ -106,7 +106,8 @@ pub fn schedule(n: usize, requests: &[u32], alpha: f64) -> Result<Schedule> {
     let alpha = Alpha::new(alpha)?;
     Limits::LIBRARY.keys.check(n)?;
     check_ranks(n, requests)?;
-    Scheduler::new(n, requests, Bounds::LIBRARY)?.schedule(alpha, &drop)
+    let ignore_progress = |_| {};
+    Scheduler::new(n, requests, Bounds::LIBRARY)?.schedule(alpha, &ignore_progress)
 }
 
 /// A trace with its best static tree, ready to be scheduled for any α.

@@ -43,7 +43,7 @@ const LOOKAHEAD_PARTS: usize = 4;
 const MAX_LOOKAHEAD_CELLS: usize = 256;
 
 /// The number of threads among which those cells are dealt out.
-const LANES: usize = 2;
+const WORKERS: usize = 2;
 
 /// The deadline is checked, and progress reported, after about so many steps.
 const STEPS_PER_CHECK: u64 = 1 << 22;
@@ -109,13 +109,13 @@ pub(super) struct Search<'a> {
     best: Path,
     best_start: usize,
     cuts: Vec<Cut>,
-    lanes: Vec<Lane>,
+    workers: Vec<Worker>,
     counts: SegmentCounts,
     optimal: OptimalCost,
 }
 
 /// The working space of one thread.
-struct Lane {
+struct Worker {
     bound: UnorderedCost,
     /// For each cell that it was dealt: the bound from each earlier boundary to that cell's end.
     rows: Vec<Vec<u64>>,
@@ -127,7 +127,7 @@ struct GaveUp;
 impl<'a> Search<'a> {
     pub fn new(problem: &'a Problem<'a>, pricing: Pricing, effort: Effort) -> Self {
         let origin = Path { score: Score::default(), last_cut: 0 };
-        let new_lane = |_| Lane {
+        let new_worker = |_| Worker {
             bound: UnorderedCost::new(problem.n, problem.requests.len()),
             rows: Vec::new(),
         };
@@ -140,7 +140,7 @@ impl<'a> Search<'a> {
             best: origin,
             best_start: 0,
             cuts: vec![Cut { position: 0, previous: 0 }],
-            lanes: (0..LANES).map(new_lane).collect(),
+            workers: (0..WORKERS).map(new_worker).collect(),
             counts: SegmentCounts::new(problem.n),
             optimal: OptimalCost::default(),
         }
@@ -159,9 +159,10 @@ impl<'a> Search<'a> {
             self.plan_cells(&mut ends);
             self.compute_rows(&ends);
             for (index, &end) in ends.iter().enumerate() {
-                let mut row = std::mem::take(&mut self.lanes[index % LANES].rows[index / LANES]);
+                let mut row =
+                    std::mem::take(&mut self.workers[index % WORKERS].rows[index / WORKERS]);
                 let advanced = self.advance(end, &mut row);
-                self.lanes[index % LANES].rows[index / LANES] = row;
+                self.workers[index % WORKERS].rows[index / WORKERS] = row;
                 if advanced.is_err() {
                     return Ok(None);
                 }
@@ -212,27 +213,27 @@ impl<'a> Search<'a> {
     fn compute_rows(&mut self, ends: &[usize]) {
         let requests = self.problem.requests;
         let window = &self.window;
-        let fill_rows = |(first, lane): (usize, &mut Lane)| {
-            let indices = (first..ends.len()).step_by(LANES);
-            lane.rows.resize_with(lane.rows.len().max(indices.len()), Vec::new);
-            for (index, row) in indices.zip(&mut lane.rows) {
+        let fill_rows = |(first, worker): (usize, &mut Worker)| {
+            let indices = (first..ends.len()).step_by(WORKERS);
+            worker.rows.resize_with(worker.rows.len().max(indices.len()), Vec::new);
+            for (index, row) in indices.zip(&mut worker.rows) {
                 let end = ends[index];
                 let positions = window.iter().map(|start| start.position);
                 let mut scanned_from = end;
                 row.clear();
                 for position in positions.chain(ends[..index].iter().copied()).rev() {
-                    row.push(lane.bound.add(&requests[position..scanned_from]));
+                    row.push(worker.bound.add(&requests[position..scanned_from]));
                     scanned_from = position;
                 }
                 row.reverse();
-                lane.bound.clear(&requests[scanned_from..end]);
+                worker.bound.clear(&requests[scanned_from..end]);
             }
         };
         let steps = ends.len() as u64 * (ends[0] - window[0].position) as u64;
         if ends.len() > 1 && steps >= MIN_PARALLEL_STEPS {
-            parallel::map(self.lanes.iter_mut().enumerate(), fill_rows);
+            parallel::map(self.workers.iter_mut().enumerate(), fill_rows);
         } else {
-            self.lanes.iter_mut().enumerate().for_each(fill_rows);
+            self.workers.iter_mut().enumerate().for_each(fill_rows);
         }
     }
 
@@ -259,6 +260,8 @@ impl<'a> Search<'a> {
                 self.best_start = start.position;
             }
         }
+
+        // The next segment may start at `end`, after a cut there or one inside the cell.
         let mut score = self.best.score + self.problem.alpha;
         let mut cut = Cut { position: end as u32, previous: self.best.last_cut };
         if let Some((inside_score, inside_cut)) = cut_inside
@@ -268,6 +271,7 @@ impl<'a> Search<'a> {
             cut = inside_cut;
         }
 
+        // PELT's pruning: a start that already costs more than cutting here can never catch up.
         for (start, &cost) in self.window.iter_mut().zip(&*row) {
             start.is_pruned |= start.path.score + Score::of_depths(cost) > score;
         }
@@ -285,7 +289,7 @@ impl<'a> Search<'a> {
             return None;
         }
         let alpha = self.problem.alpha;
-        let split = self.lanes[0].bound.best_split(cell);
+        let split = self.workers[0].bound.best_split(cell);
         let one_cut = Score::of_depths(split.cost) + alpha;
         let more_cuts = Score::of_depths(cell.len() as u64) + alpha.times(2);
         let before = self.cheapest_path();

@@ -1,12 +1,13 @@
 //! The segments of a schedule, each with its tree.
 
 use super::counts::SegmentCounts;
+use super::optimal_cost;
 use super::problem::Problem;
 use crate::error::Result;
 use crate::keys::Rank;
 use crate::limits::Limits;
 use crate::parallel;
-use crate::tree::{Builder, Tree};
+use crate::tree::{Builder, Tree, near_optimal};
 use crate::weights::Weights;
 
 /// The segments are built in about this many groups, which the cores share.
@@ -73,8 +74,9 @@ impl Segments {
         let mut counts = SegmentCounts::new(problem.n);
         for pair in boundaries.windows(2) {
             counts.add(&problem.requests[pair[0] as usize..pair[1] as usize]);
-            // This builder is exact for as many keys as the exact search can price.
             let weights = Weights::from_counts(counts.sorted().map(|(_, count)| count.into()))?;
+            // This builder is exact for as many keys as the exact search can price.
+            const { assert!(optimal_cost::MAX_KEYS <= near_optimal::MAX_KNUTH_KEYS) };
             let bounds = Limits::NONE.until(problem.deadline);
             let tree = Builder::NearOptimal.build_within(&weights, bounds)?.tree;
             for ((rank, count), &depth) in counts.sorted().zip(tree.depths()) {

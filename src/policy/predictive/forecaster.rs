@@ -19,9 +19,10 @@ use crate::policy::counts::sum;
 use crate::policy::saved::{State, require};
 use crate::tree::Tree;
 
-/// The race cannot switch to a member that changes after every request, and little can be foreseen
-/// past the longest block.
+/// The shortest block. With blocks of one, the tree could change after every request, and the race
+/// cannot switch to such a member.
 const MIN_BLOCK: u64 = 2;
+/// The longest block. Little can be foreseen further ahead.
 const MAX_BLOCK: u64 = 1 << 14;
 
 /// The history holds this many requests for each key, within these bounds.

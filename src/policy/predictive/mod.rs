@@ -1,6 +1,6 @@
 //! `predictive`: `auto` with one more member, which forecasts the next requests.
 //!
-//! After each *block* of about α requests, the forecaster does this:
+//! After each *block* of about 5α/4 requests, the forecaster does this:
 //!
 //! 1. A few *sources* each guess the next block from the history (`sources.rs`, `history.rs`).
 //! 2. The guesses are mixed with a *background* of all keys' counts (`background.rs`), by weights

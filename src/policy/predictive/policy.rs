@@ -47,7 +47,7 @@ struct Saved {
 }
 
 impl Predictive {
-    /// See [`Forecasts`], which are those of `cost_aware`.
+    /// See [`Forecasts`]. They belong to the member `cost_aware`, and not to the forecaster.
     pub fn share_forecasts(&mut self, forecasts: &Arc<Forecasts>) {
         self.race.members.lineup.share_forecasts(forecasts);
     }

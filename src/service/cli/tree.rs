@@ -199,10 +199,11 @@ fn write_summary(out: &mut dyn Write, keyed: &KeyedTree, reply: &TreeReply) -> i
     if let Some(origin) = &keyed.origin {
         let builder = origin.builder;
         let keys = with_commas(keyed.keys.len() as f64);
+        let noun = if keyed.keys.len() == 1 { "key" } else { "keys" };
         let rounding = if origin.exact { "" } else { ", from rounded weights" };
         let root = printable_key(keyed.keys.key(keyed.tree.links().root()));
         let height = keyed.tree.height();
-        writeln!(out, "{builder} tree of {keys} keys{rounding}: root {root}, height {height}")?;
+        writeln!(out, "{builder} tree of {keys} {noun}{rounding}: root {root}, height {height}")?;
     }
     if let Some(expected_depth) = reply.expected_depth
         && let Some(entropy) = reply.entropy

@@ -33,7 +33,7 @@ use crate::limits::Deadline;
 const VIEW_LEN: usize = 48;
 
 /// Up to this many keys, Knuth's algorithm on all of them takes about a millisecond, so it is used.
-const MAX_KNUTH_KEYS: usize = 512;
+pub(crate) const MAX_KNUTH_KEYS: usize = 512;
 
 /// Weights are scaled until their total has about this many bits, so that costs fit an `i64`.
 const MAX_TOTAL_BITS: u32 = 55;

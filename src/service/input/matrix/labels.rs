@@ -3,10 +3,7 @@
 use std::collections::HashSet;
 
 use crate::service::input::model::number::{self, Decimal};
-use crate::service::input::model::{Row, is_number, names};
-
-/// As above any table, a title has at most this many rows.
-pub(super) const MAX_TITLE_ROWS: usize = 16;
+use crate::service::input::model::{MAX_TITLE_ROWS, Row, is_number, names};
 
 /// Whether the first `rows` of a file show that it is a matrix.
 pub(in crate::service::input) fn is_labelled_matrix(rows: &[Row]) -> bool {
@@ -27,8 +24,8 @@ pub(in crate::service::input) fn is_labelled_matrix(rows: &[Row]) -> bool {
 ///
 /// Returns the index of that row.
 pub(super) fn matching_labels(rows: &[Row], has_header: bool) -> Option<usize> {
-    let candidates = 0..rows.len().min(MAX_TITLE_ROWS + 1);
-    candidates.into_iter().find(|&index| heads_matrix(&rows[index], &rows[index + 1..], has_header))
+    let mut candidates = 0..rows.len().min(MAX_TITLE_ROWS + 1);
+    candidates.find(|&index| heads_matrix(&rows[index], &rows[index + 1..], has_header))
 }
 
 fn heads_matrix(header: &Row, below: &[Row], has_header: bool) -> bool {
@@ -66,7 +63,9 @@ pub(super) fn corner_cells(header: &Row, below: &[Row]) -> usize {
     let is_row_label = |cell: &str| below.iter().any(|row| row.cell(0) == cell);
     let ends_in_value = below.iter().any(|row| row.trimmed_len() == width);
     let first = header.cell(0);
-    if header.len() + 1 == width && !first.is_empty() && (ends_in_value || is_row_label(first)) {
+    let is_one_cell_short = header.len() + 1 == width && !first.is_empty();
+    // Rows that end in a delimiter are one cell longer than a complete header too.
+    if is_one_cell_short && (ends_in_value || is_row_label(first)) {
         return 0;
     }
     let surplus = header.trimmed_len().saturating_sub(width);

@@ -2,12 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::labels::{MAX_TITLE_ROWS, is_total_label, left_margin, without_margin};
+use super::labels::{is_total_label, left_margin, without_margin};
 use super::shape::{Shape, Sources};
 use crate::error::{Cause, Error, Result, quote};
 use crate::limits::Limit;
 use crate::service::input::entry::Sink;
-use crate::service::input::model::{Row, ambiguous, invalid, is_number, names};
+use crate::service::input::model::{MAX_TITLE_ROWS, Row, ambiguous, invalid, is_number, names};
 use crate::service::input::report::{WarningCode, plural};
 use crate::service::input::reporter::Reporter;
 

@@ -1,8 +1,8 @@
 //! Decides from the first rows of a matrix which nodes its rows and its columns stand for.
 
-use super::labels::{MAX_TITLE_ROWS, corner_cells, has_total_column, matching_labels, usual_width};
+use super::labels::{corner_cells, has_total_column, matching_labels, usual_width};
 use crate::error::{Error, Result, quote};
-use crate::service::input::model::{Row, ambiguous, invalid, is_number, names};
+use crate::service::input::model::{MAX_TITLE_ROWS, Row, ambiguous, invalid, is_number, names};
 use crate::service::input::report::WarningCode;
 use crate::service::input::reporter::Reporter;
 
@@ -171,7 +171,9 @@ fn count_title_rows(rows: &[Row]) -> usize {
         let matches_columns = row.len() == width || row.len() + 1 == width;
         let is_words = !row.cells().any(is_number) || row.len() != width;
         let has_label = row.cells().any(names::is_label);
-        is_size || (has_label && is_words && (is_one_cell || !matches_columns))
+        let is_text = has_label && is_words;
+        let may_be_labels = matches_columns && !is_one_cell;
+        is_size || (is_text && !may_be_labels)
     };
     let max_rows = MAX_TITLE_ROWS.min(rows.len().saturating_sub(1));
     rows[..max_rows].iter().take_while(is_title).count()

@@ -3,6 +3,10 @@
 use crate::error::{Cause, Error, Result};
 use crate::limits::{Deadline, Limit, Limits};
 
+/// Exported reports have a handful of rows above their table. The limit keeps a file of text from
+/// being skipped as one long title, and bounds the work, since each row is judged against the sample.
+pub(crate) const MAX_TITLE_ROWS: usize = 16;
+
 /// What one file may cost.
 #[derive(Clone, Copy)]
 pub(crate) struct FileBounds<'a> {

@@ -16,7 +16,7 @@ mod purpose;
 mod row;
 
 pub(crate) use bounds::FileBounds;
-pub(super) use bounds::check_count_so_far;
+pub(super) use bounds::{MAX_TITLE_ROWS, check_count_so_far};
 pub(super) use column::{Column, SAMPLE_ROWS, fits, profile};
 pub(super) use delimiter::Delimiter;
 pub(super) use errors::{ambiguous, invalid, no_pairs, no_rows};

@@ -103,6 +103,7 @@ async fn commit_group(database: Arc<Database>, mut group: Vec<Queued>) {
     let writes: Vec<&Write> = group.iter().map(|queued| &queued.write).collect();
     let rows = match database.query(statements::commit_group(&writes)).await {
         Ok(rows) => rows,
+        // Nothing was stored. Without an outcome, each write is tried alone below.
         Err(failure) if failure.is_rejection_of_data() => Vec::new(),
         // The group may have been stored. A second try would then report conflicts, and the
         // callers would apply their calls again.

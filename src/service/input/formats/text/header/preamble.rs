@@ -1,11 +1,13 @@
 //! Finds the title and the header by trying the rules in order.
 
-use super::titles::{MAX_TITLE_ROWS, count_title_rows, only_titles_above};
+use super::titles::{count_title_rows, only_titles_above};
 use super::verdict::{Verdict, judge_row};
 use crate::error::{Result, quote};
 use crate::service::input::columns::no_such_name;
 use crate::service::input::formats::text::sample::{Sample, is_fields_line};
-use crate::service::input::model::{Delimiter, Purpose, Row, ambiguous, is_number, names, trim};
+use crate::service::input::model::{
+    Delimiter, MAX_TITLE_ROWS, Purpose, Row, ambiguous, is_number, names, trim,
+};
 use crate::service::input::overrides::Options;
 
 /// What comes before the data.

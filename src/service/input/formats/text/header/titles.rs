@@ -6,12 +6,8 @@
 use crate::error::{Error, Result, quote};
 use crate::service::input::formats::text::sample::Sample;
 use crate::service::input::model::{
-    Column, Delimiter, LineStart, Row, ambiguous, fits, is_number, names, profile,
+    Column, Delimiter, LineStart, MAX_TITLE_ROWS, Row, ambiguous, fits, is_number, names, profile,
 };
-
-/// Exported reports have a handful of rows above their table. The limit keeps a file of text from
-/// being skipped as one long title, and bounds the work, since each row is judged against the sample.
-pub(super) const MAX_TITLE_ROWS: usize = 16;
 
 /// A title and its subtitles form a block of up to this many rows before an empty line.
 const TITLE_BLOCK_ROWS: usize = 3;
