@@ -32,6 +32,11 @@ fn a_version_2_folder_and_its_snapshots_continue_as_they_did() {
     open_folder(include_bytes!("../formats/v2.redb.gz"), include_str!("../formats/v2.json"));
 }
 
+#[test]
+fn a_version_3_folder_and_its_snapshots_continue_as_they_did() {
+    open_folder(include_bytes!("../formats/v3.redb.gz"), include_str!("../formats/v3.json"));
+}
+
 /// Checks each stored session's summary, export and receipts, and that it and an import of it
 /// answer their next batch as the release that wrote them did.
 pub fn assert_continues(server: &Server, sessions: &str) {
@@ -41,7 +46,16 @@ pub fn assert_continues(server: &Server, sessions: &str) {
         let path = format!("/v1/sessions/{}", stored["session"]["id"].as_str().unwrap());
         let session = server.get(&path).ok();
         assert!(session["updated_at"].as_str() >= session["created_at"].as_str());
+        if let Some(time) = stored["session"].get("updated_at") {
+            assert_eq!(&session["updated_at"], time);
+        }
         assert_eq!(without_update_time(session), without_update_time(stored["session"].clone()));
+
+        if let Some(name) = stored["session"]["name"].as_str() {
+            let query = serde_urlencoded::to_string([("name", name)]).unwrap();
+            let listing = server.get(&format!("/v1/sessions?{query}")).ok();
+            assert_eq!(listing["sessions"], json!([stored["session"]]));
+        }
 
         assert_eq!(server.view(&path, "export"), stored["snapshot"]);
 
@@ -49,6 +63,18 @@ pub fn assert_continues(server: &Server, sessions: &str) {
         let retry = server.post_keyed(&format!("{path}/requests?trees=none"), "last", &body);
         assert!(retry.is_replay());
         assert_eq!(retry.ok(), stored["last"]["reply"]);
+
+        // From format 3 on, the files also have keyed changes of keys and of α.
+        for change in stored.get("changes").map(items).into_iter().flatten() {
+            let retry = server.send(
+                change["method"].as_str().unwrap(),
+                &format!("{path}{}", change["path"].as_str().unwrap()),
+                &[("idempotency-key", change["key"].as_str().unwrap())],
+                change["body"].to_string().as_bytes(),
+            );
+            assert!(retry.is_replay());
+            assert_eq!(retry.ok(), change["reply"]);
+        }
 
         let created =
             server.post_keyed("/v1/sessions", stored["key"].as_str().unwrap(), &stored["settings"]);

@@ -170,6 +170,15 @@ fn replicas_that_start_together_migrate_an_old_database_once_and_it_continues() 
 
 #[test]
 #[ignore = "needs PostgreSQL"]
+fn a_version_3_database_continues_as_it_did() {
+    let cluster = Cluster::new();
+    cluster.sql(include_str!("../../formats/v3-postgres.sql"));
+    let server = Server::with_store(&cluster.url(), &KEEP_RECEIPTS);
+    assert_continues(&server, include_str!("../../formats/v3-postgres.json"));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
 fn a_kill_during_a_migration_leaves_the_old_format() {
     let cluster = database_of_format(2);
     let count = |rows: &str| cluster.sql(&format!("SELECT count(*) FROM {rows}"));
