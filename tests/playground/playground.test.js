@@ -166,7 +166,7 @@ describe("a session", () => {
     await page.getByLabel("Start from").selectOption("blank");
     await page.locator("#session-form [name=policy]").selectOption("cost_aware");
     await click(page, "Open a new session");
-    await expectText(page, "#session-note", /^Cost-aware on 12 keys/);
+    await expectText(page, "#session-note", /^The policy cost_aware on 12 keys/);
     await page.getByLabel("Requests per step").selectOption("100");
     for (const [index, kind] of ["phases", "zipf", "bursts", "uniform", "sequential"].entries()) {
       await page.locator("#play-form [name=kind]").selectOption(kind);
@@ -213,6 +213,25 @@ describe("a session", () => {
 });
 
 describe("the page", () => {
+  pageTest("cites the paper, and explains each builder and policy", "/", {}, async (page) => {
+    await expectText(page, "#intro a[href$='arxiv.org/abs/2012.13698']", /^Arithmetic Binary/);
+    const { components } = await (await fetch(`${server.origin}/openapi.json`)).json();
+    const choices = [
+      { part: "Build a tree", field: "builder", names: components.schemas.Builder.enum },
+      { part: "Watch it adapt", field: "policy", names: components.schemas.SessionPolicy.enum },
+    ];
+    for (const { part, field, names } of choices) {
+      await visit(page, part);
+      const explanations = new Set();
+      for (const name of names) {
+        await page.locator(`[name=${field}]`).selectOption({ label: name });
+        explanations.add(await page.locator(`#${field}-about`).textContent());
+      }
+      explanations.delete("");
+      assert.equal(explanations.size, names.length);
+    }
+  });
+
   pageTest("works by keyboard", "/", {}, async (page) => {
     const tabTo = async (target) => {
       for (let presses = 0; presses < 60; presses++) {

@@ -1,11 +1,12 @@
 // Shows a built tree, its code if it has one, and the steps from the code to the tree.
 
 import { AlgorithmSteps } from "./algorithm.js";
+import { CODE_BUILDERS } from "./builders.js";
 import { revealRow, showCodeTable } from "./code-table.js";
 import { showCumulative } from "./cumulative.js";
 import { byId, showStats } from "./dom.js";
 import { Drawing } from "./drawing.js";
-import { describeInput } from "./format.js";
+import { describeInput, formatList } from "./format.js";
 import { markRanks, rankOfTarget } from "./marks.js";
 import { Stepper } from "./stepper.js";
 
@@ -20,16 +21,6 @@ import { Stepper } from "./stepper.js";
  * @property {Code} [code] Absent if only gaps have weight.
  * @property {string} [trieSvg] Present if the tree was built from the code.
  */
-
-/**
- * The builders that start from a code, each with a note about that code.
- * @type {Record<string, string>}
- */
-export const CODE_NOTES = {
-  sfe: "Each codeword, in bold, is the first ⌈log₂ 1/p⌉ + 1 bits of its midpoint.",
-  shannon_fano: "The Shannon-Fano code halves the weight at each bit, keeping the keys in order.",
-  alphabetic: "No code that keeps the keys in order is shorter on average.",
-};
 
 /** Expected depths that differ by a smaller percentage are equal but for rounding errors. */
 const NEGLIGIBLE_PERCENT = 1e-9;
@@ -70,7 +61,7 @@ export class BuildView {
     for (const element of results.querySelectorAll(".coded")) {
       element.toggleAttribute("hidden", !usedCode);
     }
-    byId("code-note").textContent = usedCode ? CODE_NOTES[usedCode.builder] : "";
+    byId("codeword-note").hidden = usedCode?.builder !== "sfe";
     showCodeTable({ tree: built.tree, code, usesCode: Boolean(usedCode) });
     showCumulative(usedCode?.symbols ?? []);
     this.#tree.show(treeSvg);
@@ -81,7 +72,7 @@ export class BuildView {
     this.#stepper.goTo(stepNumber, this.#steps.length);
     if (!usedCode) {
       byId("build-event").textContent = code
-        ? "This builder uses no code. Choose one of the first three builders to step through Algorithm 2."
+        ? `This builder uses no code. For steps to follow, choose ${formatList(CODE_BUILDERS, "or")}.`
         : "No key has any weight, so there is no code.";
     }
   }

@@ -1,10 +1,11 @@
 // The part "Build a tree": from a distribution to its code, its trie and its tree.
 
 import { fetchJson, fetchText, Problem } from "./api.js";
-import { BuildView, CODE_NOTES } from "./build-view.js";
-import { find } from "./dom.js";
+import { BuildView } from "./build-view.js";
+import { BUILDERS, CODE_BUILDERS } from "./builders.js";
+import { byId, find } from "./dom.js";
 import { DISTRIBUTIONS } from "./examples.js";
-import { onEdit, readText } from "./form.js";
+import { addOptions, onEdit, readText } from "./form.js";
 import { PartLink } from "./link.js";
 import { Output } from "./output.js";
 import { DataSource } from "./source.js";
@@ -30,6 +31,7 @@ const source = new DataSource("build", {
   examples: DISTRIBUTIONS,
   onChange: () => build(),
 });
+addOptions(find("[name=builder]", HTMLSelectElement, form), Object.keys(BUILDERS));
 export const link = new PartLink("build", form, { step: /^\d{1,9}$/ });
 const view = new BuildView(saveLink);
 
@@ -66,6 +68,7 @@ function saveLink(stepNumber) {
 
 /** @param {number} stepNumber The step of Algorithm 2 to show. */
 function build(stepNumber = 0) {
+  byId("builder-about").textContent = BUILDERS[readText(form, "builder")];
   if (source.isEmpty) {
     distribution = undefined;
     saveLink(0);
@@ -97,7 +100,7 @@ function buildCalls() {
     [BUILD_TREE]: source.call("/v1/trees/file", { builder }),
     [DRAW_TREE]: source.call("/v1/trees/file/drawing", drawingQuery),
   };
-  if (builder in CODE_NOTES) {
+  if (CODE_BUILDERS.includes(builder)) {
     calls[BUILD_CODE] = source.call("/v1/codes/file", { builder, steps: "true" });
     calls[DRAW_TRIE] = source.call("/v1/codes/file/drawing", drawingQuery);
   } else {

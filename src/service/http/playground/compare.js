@@ -7,8 +7,9 @@ import { Drawing } from "./drawing.js";
 import { onEdit, readNumber, readText, showRelevantFields } from "./form.js";
 import { describeInput } from "./format.js";
 import { PartLink } from "./link.js";
+import { swatch } from "./markers.js";
 import { Output } from "./output.js";
-import { POLICY_LABELS } from "./policies.js";
+import { POLICIES } from "./policies.js";
 import { DataSource } from "./source.js";
 
 /** @import { Call, Simulation } from "./types.js" */
@@ -29,10 +30,13 @@ const source = new DataSource("compare", {
   },
 });
 
-for (const [name, label] of Object.entries(POLICY_LABELS)) {
-  const checkbox = html("input", { type: "checkbox", name });
+for (const [name, about] of Object.entries(POLICIES)) {
+  const checkbox = html("input", { type: "checkbox", name, "aria-describedby": `${name}-about` });
   checkbox.checked = name !== "move_to_root";
-  byId("policies").append(html("label", { class: "check" }, checkbox, label));
+  byId("policies").append(
+    html("label", { class: "check" }, checkbox, name, swatch(name)),
+    html("p", { id: `${name}-about`, class: "note" }, about),
+  );
 }
 // The link takes its defaults from the form, so the checkboxes must exist by now.
 export const link = new PartLink("compare", form);
@@ -79,7 +83,7 @@ function compare() {
  */
 function simulationCall() {
   const alphas = readAlphas();
-  const policies = Object.keys(POLICY_LABELS).filter((name) => readText(form, name));
+  const policies = Object.keys(POLICIES).filter((name) => readText(form, name));
   if (policies.length === 0) throw new Problem({ detail: "select at least one policy" });
 
   if (workloadKind.value === OWN_TRACE) {
@@ -132,7 +136,7 @@ function show(simulation, sweepSvg) {
 function showAlphaButtons(simulation) {
   const alphas = simulation.best.map(({ alpha }) => alpha);
   const buttons = simulation.best.map(({ alpha, label }) =>
-    button(`α = ${alpha}: ${POLICY_LABELS[label]} wins`, () => select(alpha)),
+    button(`α = ${alpha}: ${label} wins`, () => select(alpha)),
   );
   byId("alphas").replaceChildren(...buttons);
   select(alphas.includes(shownAlpha) ? shownAlpha : alphas[0]);

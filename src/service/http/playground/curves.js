@@ -5,7 +5,6 @@ import { byId, html, row, table } from "./dom.js";
 import { addCsvDownload } from "./download.js";
 import { formatCompact, formatNumber } from "./format.js";
 import { curveClass, markers, swatch } from "./markers.js";
-import { POLICY_LABELS } from "./policies.js";
 
 /** @import { Axis, Draw } from "./chart.js" */
 /** @import { Simulation, Totals } from "./types.js" */
@@ -90,7 +89,7 @@ function policyEntries({ results, best }, alpha) {
   const winner = best.find((winner) => winner.alpha === alpha)?.label;
   const resultsAtAlpha = results.filter((result) => result.alpha === alpha);
   return resultsAtAlpha.map(({ policy, ratio, totals, curve }) => ({
-    label: POLICY_LABELS[policy],
+    label: policy,
     policy,
     isWinner: policy === winner,
     ratio,

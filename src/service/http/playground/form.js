@@ -35,6 +35,15 @@ export function showRelevantFields(form) {
 }
 
 /**
+ * Gives a select an option for each name.
+ * @param {HTMLSelectElement} select
+ * @param {string[]} names
+ */
+export function addOptions(select, names) {
+  select.append(...names.map((name) => new Option(name, name)));
+}
+
+/**
  * Runs `action` in place of the browser's submission of the form.
  * @param {HTMLFormElement} form
  * @param {() => void} action

@@ -46,6 +46,15 @@ export function formatCount(value, noun) {
 }
 
 /**
+ * Joins words as a sentence does: "a, b and c".
+ * @param {string[]} words There are at least two.
+ * @param {"and" | "or"} conjunction
+ */
+export function formatList(words, conjunction) {
+  return `${words.slice(0, -1).join(", ")} ${conjunction} ${words.at(-1)}`;
+}
+
+/**
  * @param {Key} key
  * @param {number} maxLength In code points, including the ellipsis that ends a longer key.
  */

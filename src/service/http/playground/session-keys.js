@@ -1,6 +1,6 @@
 // The table of a session's keys. Each row has a button that requests the key, and a gauge.
 //
-// Under A-BST, the gauge's bar is p and its tick is q/2, so the tick passes the bar just when the
+// Under abst, the gauge's bar is p and its tick is q/2, so the tick passes the bar just when the
 // rule p < q/2 calls for a rebuild. Under other policies, the bar is the key's count.
 
 import { byId, html, row, table } from "./dom.js";
@@ -38,7 +38,7 @@ export function createKeyTable(keyStates) {
   byId("shares-note").textContent = hasProbabilities
     ? "The bar is p, which the tree was built from. The tick is half of q, the key's share of " +
       "the counts. When a request pushes the tick past the bar, the tree is rebuilt."
-    : "The bar is the key's count. Only A-BST has a p and a q.";
+    : "The bar is the key's count. Only abst has a p and a q.";
 }
 
 /** @param {KeyState[]} keyStates */

@@ -7,7 +7,6 @@ import { formatCount, formatNumber, formatProbability, shorten } from "./format.
 import { stringify } from "./json.js";
 import { markRanks } from "./marks.js";
 import { showMatchings } from "./matchings.js";
-import { POLICY_LABELS } from "./policies.js";
 import { createKeyTable, updateKeyTable } from "./session-keys.js";
 import { Stepper } from "./stepper.js";
 
@@ -132,7 +131,7 @@ export class SessionView {
 
 /** @param {Session} settings */
 function describeSettings({ n, policy, alpha, smoothing, window }) {
-  const facts = [`${POLICY_LABELS[policy]} on ${formatCount(n, "key")}`, `α = ${alpha}`];
+  const facts = [`The policy ${policy} on ${formatCount(n, "key")}`, `α = ${alpha}`];
   if (smoothing !== null) facts.push(`smoothing ${smoothing}`);
   if (window !== null) facts.push(`a window of ${formatNumber(window)}`);
   return `${facts.join(", ")}.`;
@@ -158,7 +157,7 @@ function narrate({ depths, rebuilds }, keyState, alpha) {
   const { p, q = 0 } = rebuild ?? keyState;
 
   if (p === undefined) {
-    // Only A-BST has a p. The other policies serve a request first, and adjust the tree afterwards.
+    // Only abst has a p. The other policies serve a request first, and adjust the tree afterwards.
     const outcome = rebuild?.changed ? `Then the tree changed, ${cost}` : "The tree stays";
     return `${key}: served at depth ${depth}. ${outcome}.`;
   }

@@ -6,14 +6,14 @@
 import { fetchJson, Problem } from "./api.js";
 import * as build from "./build.js";
 import { byId, find } from "./dom.js";
-import { onSubmit, readNumber, readText, showRelevantFields } from "./form.js";
+import { addOptions, onSubmit, readNumber, readText, showRelevantFields } from "./form.js";
 import { formatNumber } from "./format.js";
 import { MAX_LINK_LENGTH, PartLink, showLinkError } from "./link.js";
 import { LiveSession, OPEN_SESSION } from "./live-session.js";
 import { rankOfTarget } from "./marks.js";
 import { Output } from "./output.js";
 import { Player } from "./player.js";
-import { POLICY_LABELS } from "./policies.js";
+import { POLICIES } from "./policies.js";
 import { SessionView } from "./session-view.js";
 
 /** @import { Fields } from "./link.js" */
@@ -44,9 +44,7 @@ const output = new Output("session");
 const player = new Player(request);
 const view = new SessionView();
 
-find("[name=policy]", HTMLSelectElement, form).append(
-  ...Object.entries(POLICY_LABELS).map(([name, label]) => new Option(label, name)),
-);
+addOptions(find("[name=policy]", HTMLSelectElement, form), Object.keys(POLICIES));
 export const link = new PartLink("session", form, {
   // The requests so far, as ranks counted from 1, such as "1.1.3".
   played: /^\d+(\.\d+)*$/,
@@ -57,7 +55,7 @@ export const link = new PartLink("session", form, {
 /** @type {CurrentSession | undefined} */
 let current;
 
-form.addEventListener("change", () => showRelevantFields(form));
+form.addEventListener("change", refreshForm);
 onSubmit(form, openSession);
 byId("example-b").addEventListener("click", showExampleB);
 byId("session-results").addEventListener("click", (event) => {
@@ -97,6 +95,11 @@ export async function start(query) {
   const batchSize = Math.max(0, ranks.length - MAX_REPLAYED_STEPS);
   if (batchSize > 0) request(ranks.slice(0, batchSize));
   for (const rank of ranks.slice(batchSize)) request([rank]);
+}
+
+function refreshForm() {
+  showRelevantFields(form);
+  byId("policy-about").textContent = POLICIES[readText(form, "policy")];
 }
 
 /** @param {CurrentSession} currentSession */
@@ -158,7 +161,7 @@ async function startingPointFromDistribution(totalCount) {
  */
 async function openSession() {
   player.pause();
-  showRelevantFields(form);
+  refreshForm();
   const linkFields = readLinkFields();
   const settings = {
     policy: readText(form, "policy"),

@@ -101,7 +101,7 @@
  */
 
 /**
- * @typedef {object} KeyState One key of a session. Only A-BST has p and q.
+ * @typedef {object} KeyState One key of a session. Only abst has p and q.
  * @property {Key} key
  * @property {number} count
  * @property {number} [p] The probability that the tree was built from.
@@ -112,7 +112,7 @@
  * @typedef {object} Rebuild
  * @property {number} time The number of the request that caused it, from 1.
  * @property {Key} key
- * @property {number} [p] Under A-BST, the key's p just before.
+ * @property {number} [p] Under abst, the key's p just before.
  * @property {number} [q]
  * @property {boolean} changed Whether the new tree differs from the old.
  */
