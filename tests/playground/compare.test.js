@@ -5,20 +5,20 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-import { click, drop, expectStat, expectText, runCommands, startPlayground } from "./support.js";
+import { click, column, drop, expectStat, expectText, runCommands, startPlayground } from "./support.js";
 
 const { pageTest } = await startPlayground();
 
 pageTest("draws each policy and the static tree, for each α", "/#compare", {}, async (page) => {
-  await expectStat(page, "Requests", "50,000");
-  assert.equal(await page.locator("#cost-chart polyline").count(), 6);
-  await page.getByRole("button", { name: /^α = 256:/ }).click();
+  await expectStat(page, "Requests", "10,000");
+  assert.equal(await page.locator("#ratio-chart polyline").count(), 7);
+  await click(page, "α = 256");
   const [reply] = await runCommands(page, "compare");
   const splay = JSON.parse(reply).results.find(
     (row) => row.policy === "splay" && row.alpha === 256,
   );
   const cost = splay.totals.total_cost.toLocaleString("en");
-  await expectText(page, '#costs tr:has-text("Splay") > :nth-child(4)', [cost]);
+  await expectText(page, '#costs tr:has-text("splay") > :nth-child(4)', [cost]);
 
   await page.fill("[name=alphas]", "many");
   await click(page, "Compare");
@@ -50,20 +50,40 @@ pageTest(
   },
 );
 
-pageTest("shows the server's plot first, and names its winners", "/#compare", {}, async (page) => {
-  await expectStat(page, "Requests", "50,000");
-  await expectText(page, "#compare-results .figures > :first-child #sweep text", /auto/);
+pageTest("opens on a workload where adapting pays, above the offline optimum", "/#compare", {}, async (page) => {
+  await expectText(page, "#compare-verdict", /Adapting pays/);
+  await expectText(page, "#sweep text", /predictive.*offline optimum/);
   const [reply] = await runCommands(page, "compare");
-  const winners = JSON.parse(reply).best.map(({ alpha, label }) => `α = ${alpha}: ${label} wins`);
-  const shown = await page.locator("#alphas button").allTextContents();
-  assert.deepEqual(
-    shown.map((text) => text.toLowerCase().replace("cost-aware", "cost_aware")),
-    winners,
-  );
+  const { results, offline } = JSON.parse(reply);
+  const predictive = results.find(({ policy, alpha }) => policy === "predictive" && alpha === 16);
+  assert.ok(predictive.ratio < 0.5, `its ratio is ${predictive.ratio}`);
+  const optimum = offline.find(({ alpha }) => alpha === 16).cost.toLocaleString("en");
+  await expectText(page, column("#costs", 1), /^offline optimum,/);
+  await expectText(page, '#costs tbody tr:first-child [data-column="Total cost"]', [optimum]);
+});
+
+pageTest("names predictive as the winner on a loop", "/#compare", {}, async (page) => {
+  await click(page, "A loop");
+  await expectText(page, "#compare-verdict", /^predictive wins. Adapting pays/);
+  await expectText(page, "#costs tr.marked th", ["predictive winner"]);
+});
+
+pageTest("turns the offline optimum off for another workload", "/#compare?n=5&requests=50", {}, async (page) => {
+  await expectText(page, "#costs-note", /times the offline optimum/);
+  await page.getByLabel("Requests from").selectOption("zipf");
+  await expectText(page, "#costs-note", /every α.$/);
+  await page.getByLabel("offline optimum").check();
+  await expectText(page, "#costs-note", /times the offline optimum/);
+});
+
+// With one key, no policy has anything to decide.
+pageTest("calls equal costs a tie", "/#compare?n=1&requests=10&splay=off&balanced=off", {}, async (page) => {
+  await expectText(page, "#compare-verdict", /^abst, cost_aware, auto and predictive tie. That costs the same/);
+  await expectText(page, "#costs .badge", ["tie", "tie", "tie", "tie"]);
 });
 
 pageTest("clears an error while it works, and can be cancelled", "/#compare", {}, async (page) => {
-  await expectStat(page, "Requests", "50,000");
+  await expectStat(page, "Requests", "10,000");
   await page.fill("[name=alphas]", "many");
   await click(page, "Compare");
   await expectText(page, "#compare-problem", /α takes numbers/);
@@ -78,11 +98,11 @@ pageTest("clears an error while it works, and can be cancelled", "/#compare", {}
   await expectText(page, "#compare-problem", ["Cancelled."]);
 
   await click(page, "Compare");
-  await expectText(page, "#alphas button", /^α = 3: [^,]*$/);
+  await expectText(page, "#alphas button", ["α = 3"]);
 });
 
 pageTest("sends its calls only once when an edit is followed by a click", "/#compare", {}, async (page) => {
-  await expectStat(page, "Requests", "50,000");
+  await expectStat(page, "Requests", "10,000");
   const calls = [];
   page.on("request", (request) => calls.push(new URL(request.url()).pathname));
   await page.fill("[name=requests]", "700");

@@ -1,4 +1,4 @@
-// Gap weights, files that cause a warning, and pairs of nodes.
+// Gap weights, and files that cause a warning.
 
 import assert from "node:assert/strict";
 
@@ -8,7 +8,6 @@ import {
   DISTRIBUTION_FIELD,
   expectStat,
   expectText,
-  runCommands,
   startPlayground,
 } from "./support.js";
 
@@ -30,16 +29,14 @@ pageTest("a warning stays until an override resolves it", "/", {}, async (page) 
   await expectText(page, "#build-problem", [""]);
 });
 
-pageTest("pairs become a network", "/#network", {}, async (page) => {
-  await page.fill("#network-source textarea", "src,dst\na,c\nc,b\nb,a\na,c");
-  await expectStat(page, "Nodes", "3");
-  await page.fill("[name=switches]", "1");
-  await click(page, "Design");
-  await expectText(page, "#switches thead th", ["From", "Switch 1"]);
-  await expectText(page, column("#switches", 2), ["c", "a", "b"]);
-  await expectStat(page, "Cost", "4");
-  await expectStat(page, "Oblivious cost", "8");
-  await expectText(page, "#network-verdict", /optimal/);
-  const [reply] = await runCommands(page, "network");
-  assert.equal(JSON.parse(reply).cost, 4);
+pageTest("with gaps, a key has the same p in the tree and in the table", "/", {}, async (page) => {
+  await click(page, "Gaps");
+  await expectText(page, '#tree [data-rank="0"] text', ["1", "15%"]);
+  await expectText(page, column("#code-table", 3), ["0.15", "0.1", "0.05", "0.1", "0.2"]);
+
+  // A code has only the hits to go by, so its figures say that.
+  await page.getByLabel("Builder").selectOption("sfe");
+  await expectText(page, '#code-table [data-rank="0"] [data-column="Of hits"]', ["0.25"]);
+  await expectText(page, '#code-table [data-rank="0"] [data-column=p]', ["0.15"]);
+  await expectText(page, "section:has(> #trie) .note:visible", /of the hits alone/);
 });

@@ -78,7 +78,7 @@ describe("building a tree", () => {
     );
 
     await openFromDistribution(page);
-    await expectText(page, "#shares button", keys);
+    await expectText(page, "#shares .key", keys);
     await click(page, "Request it's");
     await expectText(page, "#session-event", /^Key it's:/);
     const [batch] = await runCommands(page, "session");
@@ -115,7 +115,7 @@ describe("building a tree", () => {
       await expectText(page, CODE_KEYS, /^word49989,/);
       await screenshot(page, "large");
       await openFromDistribution(page);
-      assert.equal(await page.locator("#shares button").count(), 64);
+      assert.equal(await page.locator("#shares .key").count(), 64);
     },
   );
 
@@ -138,8 +138,8 @@ describe("a session", () => {
     await click(page, "Step through Example B");
     await expectText(page, "#session-event", /^Example B starts/);
     await click(page, "Last step");
-    await expectText(page, "#rebuilds tbody tr > *", ["2", "1", "0.1", "0.125", "changed"]);
-    await expectText(page, column("#shares", 3), ["0.25", "0.1667", "0.3333", "0.1667", "0.0833"]);
+    await expectText(page, "#rebuilds tbody tr > *", ["2", "1", "10%", "25%", "changed"]);
+    await expectText(page, column("#shares", 3), ["25%", "16.7%", "33.3%", "16.7%", "8.3%"]);
     await expectStat(page, "Total cost", "7");
     const [bar, tick] = await page.locator('#shares [data-rank="2"] span').all();
     // Just after a rebuild p equals q, so the tick at q/2 is in the middle of the bar.
@@ -157,7 +157,7 @@ describe("a session", () => {
 
   pageTest("serves quick clicks in order", "/#session", {}, async (page) => {
     await expectStat(page, "Requests", "0");
-    await page.locator("#shares button").evaluateAll((keys) => keys.forEach((key) => key.click()));
+    await page.locator("#shares .key").evaluateAll((keys) => keys.forEach((key) => key.click()));
     await expectText(page, column("#shares", 5), ["2", "3", "5", "3", "2"]);
     await expectText(page, "#session-event", /^Key 5:/);
   });
@@ -166,7 +166,7 @@ describe("a session", () => {
     await page.getByLabel("Start from").selectOption("blank");
     await page.locator("#session-form [name=policy]").selectOption("cost_aware");
     await click(page, "Open a new session");
-    await expectText(page, "#session-note", /^The policy cost_aware on 12 keys/);
+    await expectText(page, "#session-note", /policy cost_aware, 12 keys/);
     await page.getByLabel("Requests per step").selectOption("100");
     for (const [index, kind] of ["phases", "zipf", "bursts", "uniform", "sequential"].entries()) {
       await page.locator("#play-form [name=kind]").selectOption(kind);
@@ -234,7 +234,7 @@ describe("the page", () => {
 
   pageTest("works by keyboard", "/", {}, async (page) => {
     const tabTo = async (target) => {
-      for (let presses = 0; presses < 60; presses++) {
+      for (let presses = 0; presses < 80; presses++) {
         await page.keyboard.press("Tab");
         if (await target.evaluate((element) => element === document.activeElement)) return;
       }
@@ -246,7 +246,7 @@ describe("the page", () => {
     await tabTo(page.getByRole("button", { name: "Request 1" }));
     await page.keyboard.press("Enter");
     await expectText(page, "#session-event", [
-      "Key 1: p = 0.1 ≥ q/2 = 0.0909, so the tree stays. Served at depth 3.",
+      "Key 1: q is now 18.2%. Its p = 10% ≥ q/2, so the tree stays. Served at depth 3.",
     ]);
     await page.keyboard.press("Space");
     await expectText(page, "#session-event", /the tree was rebuilt/);

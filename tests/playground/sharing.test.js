@@ -25,10 +25,11 @@ pageTest("a link holds the weights, the builder and the step", "/", {}, async (p
   await page.fill(DISTRIBUTION_FIELD, "a&b=c,1\nz%,2\né #?,4");
   await page.getByLabel("Builder").selectOption("alphabetic");
   await expectText(page, "#code-table b", ["00", "01", "1"]);
+  await click(page, "First step");
   await click(page, "Step forward");
   await openSharedLink(page, async (other) => {
     await expectText(other, CODE_KEYS, ["a&b=c", "z%", "é #?"]);
-    await expectText(other, "#build-stepper .note", ["Step 1 of 3"]);
+    await expectText(other, "#build-stepper .note", ["Step 2 of 7"]);
     assert.equal(await other.getByLabel("Builder").inputValue(), "alphabetic");
   });
 });

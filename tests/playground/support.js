@@ -121,6 +121,12 @@ export function overflow(page, selector) {
   return page.locator(selector).evaluate((element) => element.scrollWidth - element.clientWidth);
 }
 
+/** Waits until a part's stepper lights this line of its algorithm, counted from 1, and no other. */
+export function expectLine(page, part, number) {
+  const litLines = page.locator(`#${part}-stepper li[aria-current]`);
+  return eventually(() => litLines.evaluateAll((lines) => lines.map(({ value }) => value)), [number]);
+}
+
 export const DISTRIBUTION_FIELD = "#build-source textarea";
 export const CODE_KEYS = column("#code-table", 1);
 

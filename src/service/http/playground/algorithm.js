@@ -1,108 +1,142 @@
 // Narrates the steps of the paper's Algorithm 2, and highlights them in the figures.
 //
-// The algorithm turns a code's trie into a search tree. At each fork of the trie, two keys are
-// candidates: the last one on the left, and the first one on the right. The one with the shorter
-// codeword becomes the root of that subtree. The server computes the steps; the page only shows them.
+// The algorithm turns a code's trie into a search tree. The server reports how it chose the root of
+// each range of keys. The page splits those choices into steps, one for each line that runs.
 
 import { byId } from "./dom.js";
 import { formatCount, formatNumber, shorten } from "./format.js";
 import { markRanks, markWhere } from "./marks.js";
 
-/** @import { Code, Key, Step } from "./types.js" */
+/** @import { StepDescription } from "./stepper.js" */
+/** @import { Code, Key, RootChoice } from "./types.js" */
+
+export const ALGORITHM_TITLE = "From a code to a tree (Algorithm 2)";
+export const ALGORITHM_LINES = {
+  start: "Put the codewords into a trie. All keys form one range.",
+  fork: "Find where the next range forks. The keys beside the fork compete.",
+  place: "Place the one with the shorter codeword. It splits the range in two.",
+  alone: "If a range has only one key, place that key.",
+  end: "Repeat from line 2 until no range is left.",
+};
+
+/**
+ * @typedef {object} Step
+ * @property {keyof typeof ALGORITHM_LINES} line
+ * @property {RootChoice} [choice] Absent at the start and at the end.
+ */
 
 /** The most characters of a key, and of a string of bits, within a sentence. */
 const MAX_KEY_LENGTH = 24;
 const MAX_BITS_LENGTH = 32;
 
-/** Steps are numbered from 1. Number 0 stands for the finished tree, with nothing highlighted. */
 export class AlgorithmSteps {
   #symbols;
-  #steps;
   #rankByKey;
-  /** @type {Map<number | undefined, number>} The step that puts each rank into the tree. */
-  #stepNumberByRank;
+  /** @type {Step[]} */
+  #steps = [{ line: "start" }];
+  /** @type {Map<number | undefined, number>} The index of the step that places each rank. */
+  #placingIndexByRank = new Map();
 
   /** @param {Pick<Code, "symbols" | "steps">} code */
-  constructor({ symbols, steps = [] }) {
+  constructor({ symbols, steps: choices = [] }) {
     this.#symbols = symbols;
-    this.#steps = steps;
     this.#rankByKey = new Map(symbols.map(({ key }, rank) => [key, rank]));
-    this.#stepNumberByRank = new Map(steps.map(({ root }, index) => [this.#rank(root), index + 1]));
+    for (const choice of choices) {
+      if (choice.reason === "alone") this.#steps.push({ line: "alone", choice });
+      else this.#steps.push({ line: "fork", choice }, { line: "place", choice });
+      this.#placingIndexByRank.set(this.#rank(choice.root), this.lastIndex);
+    }
+    this.#steps.push({ line: "end" });
   }
 
-  get length() {
-    return this.#steps.length;
+  get lastIndex() {
+    return this.#steps.length - 1;
   }
 
   /**
-   * The rank of the key that a step puts into the tree.
-   * @param {number} stepNumber
+   * The rank of the key that a step places, or that the next one is about to.
+   * @param {number} index
    */
-  placedRank(stepNumber) {
-    return this.#rank(this.#step(stepNumber)?.root);
-  }
-
-  /** @param {number} stepNumber */
-  caption(stepNumber) {
-    if (stepNumber === 0) return formatCount(this.length, "step");
-    return `Step ${formatNumber(stepNumber)} of ${formatNumber(this.length)}`;
-  }
-
-  /** @param {number} stepNumber */
-  narrate(stepNumber) {
-    const step = this.#step(stepNumber);
-    if (!step) {
-      return "The finished tree. Step forward to watch Algorithm 2 choose a key for each fork of the trie.";
-    }
-    const { first, last, depth, root, reason, prefix, left, right } = step;
-    const outcome = depth === 1 ? "is the root" : `goes to depth ${depth}`;
-    if (reason === "alone") {
-      const sentence = `Only key ${keyName(root)} is left here, so it ${outcome}.`;
-      const hasKeysWithoutStep = stepNumber === this.length && this.length < this.#symbols.length;
-      if (!hasKeysWithoutStep) return sentence;
-      return `${sentence} Keys of weight zero have no codeword, and go below the others.`;
-    }
-    const where = prefix
-      ? `after the bits ${shorten(prefix, MAX_BITS_LENGTH)}`
-      : "at the top of the trie";
-    const candidates = `${this.#describeCandidate(left)} and ${this.#describeCandidate(right)}`;
-    const winner = reason === "tie" ? "They tie, so the smaller key" : "The shorter codeword";
-    return (
-      `Keys ${keyName(first)} to ${keyName(last)} fork ${where}, between ${candidates}. ` +
-      `${winner} wins: key ${keyName(root)} ${outcome}.`
-    );
+  chosenRank(index) {
+    return this.#rank(this.#steps[index].choice?.root);
   }
 
   /**
-   * Highlights a step's candidates, its winner and its fork, and fades what it does not concern.
-   * @param {number} stepNumber
+   * @param {number} index
+   * @returns {StepDescription}
    */
-  highlight(stepNumber) {
-    const step = this.#step(stepNumber);
+  describe(index) {
+    const step = this.#steps[index];
+    const { line } = step;
+    const position = `Step ${formatNumber(index + 1)} of ${formatNumber(this.#steps.length)}`;
+    return {
+      line,
+      narration: this.#narrate(step),
+      caption: line === "end" ? "The end" : position,
+      figure: byId(line === "start" || line === "fork" ? "trie" : "tree"),
+    };
+  }
+
+  /**
+   * Highlights a step's fork, its candidates and the key that it places, and fades the rest.
+   * @param {number} index
+   */
+  highlight(index) {
+    const { line, choice } = this.#steps[index];
     const results = byId("build-results");
-    markRanks(results, "candidate", this.#rank(step?.left), this.#rank(step?.right));
-    markRanks(results, "winner", this.placedRank(stepNumber));
+    markRanks(results, "candidate", this.#rank(choice?.left), this.#rank(choice?.right));
+    markRanks(results, "winner", line === "fork" ? undefined : this.chosenRank(index));
 
-    const firstRank = this.#rank(step?.first) ?? 0;
-    const lastRank = this.#rank(step?.last) ?? Infinity;
+    const firstRank = this.#rank(choice?.first) ?? 0;
+    const lastRank = this.#rank(choice?.last) ?? Infinity;
     for (const id of ["trie", "code-table", "cumulative"]) {
       markWhere(byId(id), "faint", (first, last) => last < firstRank || first > lastRank);
     }
-    this.#fadeUnplacedKeys(stepNumber);
-    highlightFork(step?.prefix);
+    this.#fadeUnplacedKeys(index);
+    highlightFork(choice?.prefix);
+  }
+
+  /** @param {Step} step */
+  #narrate({ line, choice }) {
+    if (!choice) return line === "start" ? this.#narrateStart() : this.#narrateEnd();
+    const { first, last, depth, root, reason, prefix, left, right } = choice;
+    if (line === "fork") {
+      const bits = shorten(prefix ?? "", MAX_BITS_LENGTH);
+      const where = bits ? `after the bits ${bits}` : "at the top of the trie";
+      const candidates = `${this.#describeCandidate(left)} and ${this.#describeCandidate(right)}`;
+      return `Keys ${keyName(first)} to ${keyName(last)} fork ${where}, between ${candidates}.`;
+    }
+    const outcome = depth === 1 ? "becomes the root" : `goes to depth ${depth}`;
+    switch (reason) {
+      case "alone":
+        return `Key ${keyName(root)} is alone in its range, so it ${outcome}.`;
+      case "tie":
+        return `The codewords are equally long, so the smaller key wins. Key ${keyName(root)} ${outcome}.`;
+      case "shorter":
+        return `Key ${keyName(root)} has the shorter codeword, so it ${outcome}.`;
+    }
+  }
+
+  #narrateStart() {
+    const codewords = formatCount(this.#placingIndexByRank.size, "codeword");
+    return `The trie holds ${codewords}. No key is in the search tree yet.`;
+  }
+
+  #narrateEnd() {
+    const sentence = "This is the finished tree. Press Start to watch it being built.";
+    const hasKeysWithoutCodeword = this.#placingIndexByRank.size < this.#symbols.length;
+    if (!hasKeysWithoutCodeword) return sentence;
+    return `${sentence} Keys of weight zero have no codeword, and go below the others.`;
   }
 
   /**
    * Fades the keys that later steps put into the tree, and the edges that lead to them. A folded
-   * subtree goes by its first key. Keys of weight zero have no step, and appear with the last one.
-   * @param {number} stepNumber
+   * subtree goes by its first key. Keys of weight zero have no step, and appear at the end.
+   * @param {number} index
    */
-  #fadeUnplacedKeys(stepNumber) {
+  #fadeUnplacedKeys(index) {
     const tree = byId("tree");
-    markWhere(tree, "faint", (rank) => {
-      const placingStep = this.#stepNumberByRank.get(rank) ?? this.length;
-      return stepNumber > 0 && placingStep > stepNumber;
-    });
+    markWhere(tree, "faint", (rank) => (this.#placingIndexByRank.get(rank) ?? this.lastIndex) > index);
     for (const { node, edge } of nodesWithEdges(tree)) {
       edge?.classList.toggle("faint", node.matches(".faint"));
     }
@@ -112,14 +146,6 @@ export class AlgorithmSteps {
   #describeCandidate(key) {
     const { codeword = "", length } = this.#symbols[this.#rank(key) ?? 0];
     return `${keyName(key)} (${shorten(codeword, MAX_BITS_LENGTH)}, ${formatCount(length, "bit")})`;
-  }
-
-  /**
-   * @param {number} stepNumber
-   * @returns {Step | undefined}
-   */
-  #step(stepNumber) {
-    return stepNumber === 0 ? undefined : this.#steps[stepNumber - 1];
   }
 
   /** @param {Key | undefined} key */

@@ -1,6 +1,6 @@
 // Shows a built tree, its code if it has one, and the steps from the code to the tree.
 
-import { AlgorithmSteps } from "./algorithm.js";
+import { ALGORITHM_LINES, ALGORITHM_TITLE, AlgorithmSteps } from "./algorithm.js";
 import { CODE_BUILDERS } from "./builders.js";
 import { revealRow, showCodeTable } from "./code-table.js";
 import { showCumulative } from "./cumulative.js";
@@ -35,13 +35,14 @@ export class BuildView {
   /** @type {number | undefined} The key last clicked, which stays marked when the pointer leaves. */
   #pinnedRank;
 
-  /** @param {(stepNumber: number) => void} onStep */
+  /** @param {(stepIndex: number | undefined) => void} onStep The index is undefined at the end. */
   constructor(onStep) {
-    this.#stepper = new Stepper(byId("build-stepper"), (stepNumber) => {
-      this.#showStep(stepNumber);
-      onStep(stepNumber);
-      return this.#steps.caption(stepNumber);
+    this.#stepper = new Stepper("build", (index) => {
+      this.#highlightStep(index);
+      onStep(index < this.#steps.lastIndex ? index : undefined);
+      return this.#steps.describe(index);
     });
+    this.#stepper.setAlgorithm(ALGORITHM_TITLE, ALGORITHM_LINES);
     this.#markKeyUnderPointer();
     // The table and the chart lose their highlights when paging or resizing redraws them.
     const observer = new MutationObserver(() => this.#steps.highlight(this.#stepper.current));
@@ -51,30 +52,28 @@ export class BuildView {
 
   /**
    * @param {BuildResult} result
-   * @param {number} stepNumber The step of Algorithm 2 to start on.
+   * @param {number | undefined} stepIndex The step of Algorithm 2 to show. By default, the end.
    */
-  show(result, stepNumber) {
+  show(result, stepIndex) {
     const { code, built, trieSvg, treeSvg } = result;
     const usedCode = trieSvg ? code : undefined;
     this.#pinnedRank = undefined;
+    results.classList.remove("stepping");
     showSummary(result);
     for (const element of results.querySelectorAll(".coded")) {
       element.toggleAttribute("hidden", !usedCode);
     }
     byId("codeword-note").hidden = usedCode?.builder !== "sfe";
-    showCodeTable({ tree: built.tree, code, usesCode: Boolean(usedCode) });
+    byId("trie-gaps-note").hidden = built.expected_comparisons === undefined;
+    showCodeTable({ built, code, usesCode: Boolean(usedCode) });
     showCumulative(usedCode?.symbols ?? []);
     this.#tree.show(treeSvg);
     if (trieSvg) this.#trie.show(trieSvg);
     else byId("trie").replaceChildren();
 
     this.#steps = new AlgorithmSteps(usedCode ?? { symbols: [] });
-    this.#stepper.goTo(stepNumber, this.#steps.length);
-    if (!usedCode) {
-      byId("build-event").textContent = code
-        ? `This builder uses no code. For steps to follow, choose ${formatList(CODE_BUILDERS, "or")}.`
-        : "No key has any weight, so there is no code.";
-    }
+    const { lastIndex } = this.#steps;
+    this.#stepper.goTo(usedCode ? (stepIndex ?? lastIndex) : lastIndex, lastIndex);
   }
 
   /** Marks a key in every figure while it is pointed at or focused in one of them. */
@@ -91,15 +90,30 @@ export class BuildView {
     });
   }
 
-  /** @param {number} stepNumber */
-  #showStep(stepNumber) {
-    const placedRank = this.#steps.placedRank(stepNumber);
-    if (placedRank !== undefined) revealRow(placedRank);
-    byId("build-event").textContent = this.#steps.narrate(stepNumber);
-    byId("step-legend").hidden = stepNumber === 0;
-    this.#steps.highlight(stepNumber);
-    this.#tree.centreOn(".winner");
-    this.#trie.centreOn(".winner");
+  /** @param {number} index */
+  #highlightStep(index) {
+    const chosenRank = this.#steps.chosenRank(index);
+    if (chosenRank !== undefined) revealRow(chosenRank);
+    this.#steps.highlight(index);
+    this.#setStepping(index < this.#steps.lastIndex);
+    for (const drawing of [this.#tree, this.#trie]) {
+      drawing.centreOn(".candidate");
+      drawing.centreOn(".winner");
+    }
+  }
+
+  /**
+   * While the user steps, both drawings have less room, so that they are in view together. Large
+   * ones are then zoomed in, and follow the steps.
+   * @param {boolean} isStepping
+   */
+  #setStepping(isStepping) {
+    if (results.classList.contains("stepping") === isStepping) return;
+    results.classList.toggle("stepping", isStepping);
+    for (const drawing of [this.#tree, this.#trie]) {
+      if (isStepping) drawing.makeLegible();
+      else drawing.fit();
+    }
   }
 }
 
@@ -131,10 +145,11 @@ function showSummary({ code, built, best, trieSvg }) {
   const notes = [describeInput(built.input)];
   if (!built.exact) notes.push("The weights span so many digits that they were rounded.");
   if (!isOptimal) notes.push("Building the optimal tree would exceed this server's limits.");
-  if (hasGaps) {
-    notes.push(
-      "A miss ends one level below the last key compared. p is a key's probability among the hits.",
-    );
+  if (hasGaps) notes.push("A miss ends one level below the last key compared.");
+  if (!code) {
+    notes.push("No key has any weight, so there is no code.");
+  } else if (!trieSvg) {
+    notes.push(`This builder uses no code. For steps to follow, choose ${formatList(CODE_BUILDERS, "or")}.`);
   }
   byId("build-note").textContent = notes.join(" ");
 }

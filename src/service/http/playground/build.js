@@ -32,6 +32,7 @@ const source = new DataSource("build", {
   onChange: () => build(),
 });
 addOptions(find("[name=builder]", HTMLSelectElement, form), Object.keys(BUILDERS));
+// A link counts steps from 1, as their captions do. Without a step, it shows the finished tree.
 export const link = new PartLink("build", form, { step: /^\d{1,9}$/ });
 const view = new BuildView(saveLink);
 
@@ -46,11 +47,11 @@ onEdit(form, () => build());
  */
 export function start(query) {
   source.set("");
-  const { step = "0" } = link.restore(query);
+  const { step } = link.restore(query);
   source.refresh();
   // The link may differ only in its step, so `build` must not skip it as a repeat.
   output.cancel();
-  build(Number(step));
+  build(step === undefined ? undefined : Number(step) - 1);
 }
 
 /** The distribution in the form, or undefined if the form is empty or invalid. */
@@ -59,33 +60,33 @@ export async function currentDistribution() {
   return distribution;
 }
 
-/** @param {number} stepNumber */
-function saveLink(stepNumber) {
+/** @param {number} [stepIndex] */
+function saveLink(stepIndex) {
   const fields = link.changedFields();
-  if (stepNumber > 0) fields.step = String(stepNumber);
+  if (stepIndex !== undefined) fields.step = String(stepIndex + 1);
   link.save(fields, source.isLinkable);
 }
 
-/** @param {number} stepNumber The step of Algorithm 2 to show. */
-function build(stepNumber = 0) {
+/** @param {number} [stepIndex] The step of Algorithm 2 to show. By default, the end. */
+function build(stepIndex) {
   byId("builder-about").textContent = BUILDERS[readText(form, "builder")];
   if (source.isEmpty) {
     distribution = undefined;
-    saveLink(0);
+    saveLink();
     output.clear("Type or drop a distribution, or pick an example.");
     return;
   }
   const calls = buildCalls();
   if (output.isCurrent(calls)) return;
   distribution = undefined;
-  saveLink(stepNumber);
+  saveLink(stepIndex);
   output.load({
     calls,
     fetch: (signal) => fetchResult(calls, signal),
     show: (result) => {
       distribution = result.code?.symbols;
       output.showWarnings(result.built.input);
-      view.show(result, stepNumber);
+      view.show(result, stepIndex);
     },
     onError: (error) => source.offerOverrides(error),
   });

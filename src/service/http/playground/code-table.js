@@ -4,11 +4,11 @@ import { byId, find, html, row, setDisabled, table } from "./dom.js";
 import { addCsvDownload } from "./download.js";
 import { formatNumber, formatProbability } from "./format.js";
 
-/** @import { Code, CodeSymbol, Tree } from "./types.js" */
+/** @import { BuiltTree, Code, CodeSymbol } from "./types.js" */
 
 /**
  * @typedef {object} Content
- * @property {Tree} tree
+ * @property {BuiltTree} built
  * @property {Code | undefined} code
  * @property {boolean} usesCode Whether the tree was built from the code. If not, the table takes
  *   only the probabilities from it.
@@ -38,7 +38,7 @@ addCsvDownload(byId("code-table"), csvRows);
 /** @param {Content} newContent */
 export function showCodeTable(newContent) {
   content = newContent;
-  byId("code-pager").hidden = content.tree.nodes.length <= ROWS_PER_PAGE;
+  byId("code-pager").hidden = content.built.tree.nodes.length <= ROWS_PER_PAGE;
   sortRows();
 }
 
@@ -55,7 +55,7 @@ export function revealRow(rank) {
 function sortRows() {
   if (!content) return;
   const symbols = content.code?.symbols ?? [];
-  order = [...content.tree.nodes.keys()];
+  order = [...content.built.tree.nodes.keys()];
   // A table of one page hides the checkbox, so it must ignore it too.
   if (heaviestFirst.checked && symbols.length > ROWS_PER_PAGE) {
     order.sort((a, b) => symbols[b].probability - symbols[a].probability);
@@ -66,13 +66,13 @@ function sortRows() {
 /** @param {number} start An index in `order`. One that is out of range is ignored. */
 function showPage(start) {
   if (!content || start < 0 || start >= order.length) return;
-  const { tree, code } = content;
+  const { built, code } = content;
   const end = Math.min(start + ROWS_PER_PAGE, order.length);
   pageStart = start;
 
   const columns = codeColumns(content);
   const rows = order.slice(start, end).map((rank) => {
-    const { key, depth } = tree.nodes[rank];
+    const { key, depth } = built.tree.nodes[rank];
     const name = html("button", { type: "button", class: "key", title: String(key) }, String(key));
     const cells = code ? columns.map(({ cell }) => cell(code.symbols[rank])) : [];
     return row([name, String(depth), ...cells], { "data-rank": rank });
@@ -91,10 +91,16 @@ function showPage(start) {
  * @param {Content} content
  * @returns {Column[]}
  */
-function codeColumns({ code, usesCode }) {
+function codeColumns({ built, code, usesCode }) {
   if (!code) return [];
+  // A code leaves out the gaps, so its probabilities are among the hits. The tree's drawing shows
+  // them among all searches, and p must agree with that.
+  const hits = hitProbability(built);
   /** @type {Column[]} */
-  const columns = [{ heading: "p", cell: (symbol) => formatProbability(symbol.probability) }];
+  const columns = [{ heading: "p", cell: (symbol) => formatProbability(hits * symbol.probability) }];
+  if (usesCode && hits < 1) {
+    columns.push({ heading: "Of hits", cell: (symbol) => formatProbability(symbol.probability) });
+  }
   if (usesCode) {
     columns.push(
       { heading: "Codeword", cell: (symbol) => codewordCell(symbol, code.builder === "sfe") },
@@ -104,6 +110,17 @@ function codeColumns({ code, usesCode }) {
     );
   }
   return columns;
+}
+
+/**
+ * The probability that a search finds its key. Only a miss ends a level below its last comparison,
+ * so the expected depth exceeds the expected comparisons by the probability of a miss.
+ * @param {BuiltTree} built
+ */
+function hitProbability({ expected_depth, expected_comparisons = expected_depth }) {
+  const missProbability = expected_depth - expected_comparisons;
+  // Rounding errors could otherwise give a negative number.
+  return Math.max(0, 1 - missProbability);
 }
 
 /**
@@ -127,12 +144,15 @@ function codewordCell({ codeword, midpoint }, isShannonFanoElias) {
 
 /** All rows in key order, whichever page is on show. */
 function csvRows() {
-  const { tree, code, usesCode } = content ?? {};
+  if (!content) return [];
+  const { built, code, usesCode } = content;
   /** @type {(keyof CodeSymbol)[]} */
   const fields = code ? ["probability"] : [];
   if (usesCode) fields.push("cdf", "midpoint", "length", "codeword");
-  const rows = (tree?.nodes ?? []).map(({ key, depth }, rank) => {
+  const rows = built.tree.nodes.map(({ key, depth }, rank) => {
     return [key, ...fields.map((field) => code?.symbols[rank][field]), depth];
   });
-  return [["key", ...fields, "depth"], ...rows];
+  const probabilityHeading = hitProbability(built) < 1 ? "probability_among_hits" : "probability";
+  const headings = fields.map((field) => (field === "probability" ? probabilityHeading : field));
+  return [["key", ...headings, "depth"], ...rows];
 }

@@ -1,16 +1,18 @@
 // The part "Compare policies": several policies on one trace, at several values of α.
 
 import { Problem } from "./api.js";
-import { showCurves, staticTreeName } from "./curves.js";
 import { button, byId, find, html, showStats } from "./dom.js";
 import { Drawing } from "./drawing.js";
+import { WORKLOAD_LINKS } from "./examples.js";
 import { onEdit, readNumber, readText, showRelevantFields } from "./form.js";
 import { describeInput } from "./format.js";
 import { PartLink } from "./link.js";
 import { swatch } from "./markers.js";
 import { Output } from "./output.js";
 import { POLICIES } from "./policies.js";
+import { showRatioChart } from "./ratio-chart.js";
 import { DataSource } from "./source.js";
+import { showStandings } from "./standings.js";
 
 /** @import { Call, Simulation } from "./types.js" */
 
@@ -19,12 +21,14 @@ const OWN_TRACE = "own";
 
 const form = find("#compare-form", HTMLFormElement);
 const workloadKind = find("[name=kind]", HTMLSelectElement, form);
+const offlineCheckbox = find("[name=offline]", HTMLInputElement, form);
 const output = new Output("compare");
 const sweep = new Drawing(byId("sweep"));
 const source = new DataSource("compare", {
   label: "Your own trace: one key per line, or a table",
   overrides: ["key_column"],
   onChange: () => {
+    if (workloadKind.value !== OWN_TRACE) offlineCheckbox.checked = false;
     workloadKind.value = OWN_TRACE;
     compare();
   },
@@ -41,9 +45,16 @@ for (const [name, about] of Object.entries(POLICIES)) {
 // The link takes its defaults from the form, so the checkboxes must exist by now.
 export const link = new PartLink("compare", form);
 
-/** The α whose curves are on show. A new run keeps it, if it is among that run's values. */
+/** The α whose standings are on show. A new run keeps it, if it is among that run's values. */
 let shownAlpha = 16;
 
+for (const [name, query] of Object.entries(WORKLOAD_LINKS)) {
+  byId("compare-examples").append(button(name, () => start(query)));
+}
+// The offline optimum is quick to find for the default workload, but takes far longer for most others.
+workloadKind.addEventListener("change", () => {
+  offlineCheckbox.checked = false;
+});
 onEdit(form, compare);
 
 /**
@@ -85,9 +96,10 @@ function simulationCall() {
   const alphas = readAlphas();
   const policies = Object.keys(POLICIES).filter((name) => readText(form, name));
   if (policies.length === 0) throw new Problem({ detail: "select at least one policy" });
+  const offline = offlineCheckbox.checked;
 
   if (workloadKind.value === OWN_TRACE) {
-    const query = { alphas: alphas.join(","), policies: policies.join(",") };
+    const query = { alphas: alphas.join(","), policies: policies.join(","), offline: String(offline) };
     return source.call("/v1/simulations/file", query);
   }
   const workload = {
@@ -96,7 +108,7 @@ function simulationCall() {
     requests: readNumber(form, "requests"),
     seed: readNumber(form, "seed"),
   };
-  const json = { workload, alphas, policies: policies.map((policy) => ({ policy })) };
+  const json = { workload, alphas, policies: policies.map((policy) => ({ policy })), offline };
   return { path: "/v1/simulations", json };
 }
 
@@ -115,14 +127,15 @@ function readAlphas() {
  * @param {string} sweepSvg
  */
 function show(simulation, sweepSvg) {
-  const { n, requests, entropy, static_cost, input } = simulation;
+  const { n, requests, entropy, static_cost, static_cost_exact, input } = simulation;
+  const staticName = static_cost_exact ? "Best static tree" : "Near-optimal static tree";
   output.showWarnings(input);
   sweep.show(sweepSvg);
   showStats(byId("compare-stats"), [
     { name: "Requests", value: requests, remark: input ? "from your trace" : "generated" },
     { name: "Keys", value: n, remark: "in each tree" },
     { name: "Entropy H", value: entropy, remark: "bits per request" },
-    { name: staticTreeName(simulation), value: static_cost / requests, remark: "mean depth" },
+    { name: staticName, value: static_cost / requests, remark: "mean depth" },
   ]);
   const note = "The static tree knows the whole trace's counts in advance, and never changes.";
   byId("compare-note").textContent = input ? `${describeInput(input)} ${note}` : note;
@@ -130,14 +143,12 @@ function show(simulation, sweepSvg) {
 }
 
 /**
- * Shows a button for each α, which names its winner and selects its curves.
+ * Shows a button for each α, which selects its standings and its chart.
  * @param {Simulation} simulation
  */
 function showAlphaButtons(simulation) {
-  const alphas = simulation.best.map(({ alpha }) => alpha);
-  const buttons = simulation.best.map(({ alpha, label }) =>
-    button(`α = ${alpha}: ${label} wins`, () => select(alpha)),
-  );
+  const alphas = [...new Set(simulation.results.map(({ alpha }) => alpha))];
+  const buttons = alphas.map((alpha) => button(`α = ${alpha}`, () => select(alpha)));
   byId("alphas").replaceChildren(...buttons);
   select(alphas.includes(shownAlpha) ? shownAlpha : alphas[0]);
 
@@ -147,6 +158,7 @@ function showAlphaButtons(simulation) {
     for (const [index, control] of buttons.entries()) {
       control.ariaPressed = String(alphas[index] === alpha);
     }
-    showCurves(simulation, alpha);
+    showStandings(simulation, alpha);
+    showRatioChart(simulation, alpha);
   }
 }

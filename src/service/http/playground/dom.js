@@ -79,6 +79,20 @@ export function titledButton(label, title, onClick) {
 }
 
 /**
+ * A button that toggles the class `expanded` on an element. The style sheet shows such buttons, and
+ * collapses their elements, only on a phone.
+ * @param {string} label
+ * @param {HTMLElement} element
+ */
+export function disclosureButton(label, element) {
+  const toggle = () => {
+    control.ariaExpanded = String(element.classList.toggle("expanded"));
+  };
+  const control = button(label, toggle, { class: "disclosure", "aria-expanded": "false" });
+  return control;
+}
+
+/**
  * Shows a button as disabled. It still fires clicks, because the `disabled` attribute that would
  * prevent them would also take away its keyboard focus.
  * @param {HTMLElement} control
@@ -104,6 +118,10 @@ export function row([head, ...cells], attributes = {}) {
  */
 export function table(headings, rows) {
   const head = html("tr", {}, ...headings.map((text) => html("th", { scope: "col" }, text)));
+  // The style sheet finds a column by its heading, since its position may vary.
+  for (const { children } of [head, ...rows]) {
+    for (const [index, cell] of [...children].entries()) cell.setAttribute("data-column", headings[index]);
+  }
   return html("table", {}, html("thead", {}, head), html("tbody", {}, ...rows));
 }
 

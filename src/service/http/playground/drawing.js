@@ -10,6 +10,8 @@ const MAX_SCALE = 4;
 const ZOOM_STEP = 1.6;
 /** Keys can be read at this scale. From any smaller one, a single click zooms at least this far. */
 const LEGIBLE_SCALE = 0.6;
+/** Codewords and percentages are smaller than keys, and can be read at this scale. */
+const DETAIL_SCALE = 0.75;
 /** A scale within this factor of the fitted one counts as fitted, to allow for rounding. */
 const FIT_TOLERANCE = 1.001;
 /** A mouse wheel reports far larger steps than a trackpad, so steps are capped at this. */
@@ -35,7 +37,7 @@ export class Drawing {
       titledButton("+", "Zoom in", () => {
         this.#zoomBy(Math.max(ZOOM_STEP, LEGIBLE_SCALE / this.#scaleOnScreen));
       }),
-      titledButton("Fit", "Fit the whole drawing", () => this.#setScale(undefined)),
+      titledButton("Fit", "Fit the whole drawing", () => this.fit()),
     );
     addSvgDownload(frame, () => this.#markup);
     frame.addEventListener("wheel", (event) => {
@@ -56,19 +58,39 @@ export class Drawing {
     this.#markup = markup;
     this.#frame.replaceChildren(find("svg", SVGSVGElement, parsed));
     this.#frame.classList.toggle("wide", this.#naturalWidth > WIDE_DRAWING);
+    this.#frame.style.setProperty("--natural-height", `${this.#svg.viewBox.baseVal.height}px`);
     this.#setScale(keepZoom ? this.#zoomScale : undefined);
   }
 
+  fit() {
+    this.#setScale(undefined);
+  }
+
+  /** Zooms in on the root, if the drawing is too small to read as it is. */
+  makeLegible() {
+    if (this.#scaleOnScreen >= LEGIBLE_SCALE) return;
+    this.#zoomBy(DETAIL_SCALE / this.#scaleOnScreen);
+  }
+
   /**
-   * Scrolls a node to the middle of the frame. Unlike `scrollIntoView`, it leaves the page in place.
+   * Scrolls the nodes that match to the middle of the frame. Unlike `scrollIntoView`, it leaves the
+   * page in place.
    * @param {string} selector
    */
   centreOn(selector) {
-    const node = this.#frame.querySelector(selector);
-    if (!node) return;
+    this.#centreOnNodes([...this.#frame.querySelectorAll(selector)]);
+  }
+
+  /** @param {Element[]} nodes */
+  #centreOnNodes(nodes) {
+    if (nodes.length === 0) return;
     const frameCentre = centreOf(this.#frame);
-    const nodeCentre = centreOf(node);
-    this.#frame.scrollBy(nodeCentre.x - frameCentre.x, nodeCentre.y - frameCentre.y);
+    const offset = { x: 0, y: 0 };
+    for (const { x, y } of nodes.map(centreOf)) {
+      offset.x += (x - frameCentre.x) / nodes.length;
+      offset.y += (y - frameCentre.y) / nodes.length;
+    }
+    this.#frame.scrollBy(offset.x, offset.y);
   }
 
   get #svg() {
@@ -110,7 +132,8 @@ export class Drawing {
     this.#setScale(scale);
     const movedAnchor = anchorInDrawing.matrixTransform(this.#svg.getScreenCTM() ?? undefined);
     this.#frame.scrollBy(movedAnchor.x - anchor.x, movedAnchor.y - anchor.y);
-    if (wasFitted && !pointer) this.centreOn(ROOT_SELECTOR);
+    const root = this.#frame.querySelector(ROOT_SELECTOR);
+    if (root && wasFitted && !pointer) this.#centreOnNodes([root]);
   }
 }
 

@@ -107,11 +107,33 @@ export const DISTRIBUTIONS = {
   },
 };
 
+/** Workloads for "Compare policies", each as the query of its link. */
+export const WORKLOAD_LINKS = {
+  Bursts: "",
+  "A loop": "kind=sequential&offline=off",
+  "A hot set": "kind=phases&requests=30000&offline=off",
+};
+
 /** @type {Record<string, Example>} */
 export const TRAFFIC = {
   Racks: {
     data: traffic(rackFlows()),
-    about: "Twelve racks with a few heavy pairs. Each row is one request.",
+    about:
+      "Twelve racks with a few heavy pairs. Each row is one request. For rows with weights, name a " +
+      "weight_column under “How the data is read”.",
+  },
+  Matrix: {
+    data: csv(",ash,elm,fir,oak,pine,yew", [
+      ["ash", 0, 5, 0, 90, 2, 12],
+      ["elm", 70, 0, 1, 0, 25, 0],
+      ["fir", 0, 8, 0, 3, 0, 55],
+      ["oak", 7, 30, 40, 0, 0, 4],
+      ["pine", 1, 0, 60, 9, 0, 0],
+      ["yew", 20, 0, 6, 0, 45, 0],
+    ]),
+    about:
+      "Each cell is the traffic from its row to its column. For a matrix without labels, set " +
+      "input_format to matrix under “How the data is read”.",
   },
   Hub: {
     data: traffic(hubFlows()),

@@ -1,5 +1,7 @@
 // Reads forms, and shows only the fields that apply.
 
+import { disclosureButton, find, html } from "./dom.js";
+
 /**
  * A field's trimmed value. It is empty for a hidden field and for an unchecked checkbox.
  * @param {HTMLFormElement} form
@@ -32,6 +34,16 @@ export function showRelevantFields(form) {
     group.toggleAttribute("hidden", !applies);
     for (const input of group.querySelectorAll("input")) input.disabled = !applies;
   }
+}
+
+/**
+ * On a phone, a whole form would push its results off the first screen. So there it shows only its
+ * examples, until a button beside its heading expands it.
+ * @param {HTMLElement} form
+ */
+export function makeCollapsible(form) {
+  const heading = find("h2", HTMLElement, form);
+  form.prepend(html("div", { class: "head" }, heading, disclosureButton("Edit", form)));
 }
 
 /**

@@ -37,6 +37,16 @@ export function formatProbability(value) {
 }
 
 /**
+ * 2/11 becomes "18.2%", and 1/300 becomes "0.33%", as in the server's drawings.
+ * @param {number} fraction
+ */
+export function formatPercent(fraction) {
+  const percent = 100 * fraction;
+  if (percent > 0 && percent < 0.01) return "<0.01%";
+  return `${Number(percent.toFixed(percent < 1 ? 2 : 1))}%`;
+}
+
+/**
  * A number with its noun: "1 key", "2,000 keys".
  * @param {number} value
  * @param {string} noun
@@ -79,7 +89,9 @@ export function describeInput(input) {
 
   if (input.compression) facts.push(input.compression);
   if (input.encoding !== "utf-8") facts.push(input.encoding);
-  if (input.input_format === "text") {
+  if (input.input_format === "matrix") {
+    facts.push("a matrix, with a row for each source and a column for each destination");
+  } else if (input.input_format === "text") {
     facts.push(input.delimiter === "none" ? "one value per line" : `${input.delimiter}-separated`);
     facts.push(input.header ? "a header" : "no header");
   } else {

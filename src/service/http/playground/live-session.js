@@ -2,7 +2,7 @@
 
 import { deleteInBackground, fetchJson, fetchText } from "./api.js";
 
-/** @import { Batch, Call, Key, KeyState, Matchings, Report, Session, TitledCalls } from "./types.js" */
+/** @import { Call, Key, KeyState, Matchings, Report, Session, TitledCalls } from "./types.js" */
 
 /**
  * @typedef {object} SessionState All that the page shows of a session at one time.
@@ -12,18 +12,20 @@ import { deleteInBackground, fetchJson, fetchText } from "./api.js";
  * @property {string} treeSvg
  */
 
+/** @typedef {{request: Key[]} | {remove: Key}} Action A batch of requests, or a removal. */
+
 /** The title of the call that creates a session. */
 export const OPEN_SESSION = "Open the session";
 
 export class LiveSession {
   isClosed = false;
-  /** @type {Promise<unknown>} Resolves when all batches so far have ended, failed or not. */
+  /** @type {Promise<unknown>} Resolves when all actions so far have ended, failed or not. */
   #queue = Promise.resolve();
   #path;
   #openCall;
   #readCalls;
-  /** @type {Call | undefined} */
-  #lastBatchCall;
+  /** @type {TitledCalls} The call of the latest action, if any. */
+  #lastAction = {};
 
   /**
    * @param {Call} openCall The call that created the session.
@@ -44,11 +46,9 @@ export class LiveSession {
 
   /** The calls to show as curl commands, with the user's latest action first. */
   get calls() {
-    /** @type {TitledCalls} */
-    const calls = {};
-    if (this.#lastBatchCall) calls["Send the requests"] = this.#lastBatchCall;
+    const calls = { ...this.#lastAction };
     calls[OPEN_SESSION] = this.#openCall;
-    calls["Read p and q"] = this.#readCalls.distributions;
+    calls["Read the counts"] = this.#readCalls.distributions;
     calls["Read the matchings"] = this.#readCalls.tree;
     calls["Read the report"] = this.#readCalls.report;
     calls["Draw the tree"] = this.#readCalls.drawing;
@@ -67,20 +67,20 @@ export class LiveSession {
   }
 
   /**
-   * Requests keys as one batch, and then reads the new state. Batches are queued, so that quick
-   * clicks are served in order, and each state belongs to its own batch.
-   * @param {Key[]} keys
-   * @returns {Promise<{batch: Batch, state: SessionState} | undefined>} Undefined if the session
-   *   was closed before the batch's turn.
+   * Sends an action, and then reads the new state. Actions are queued, so that quick clicks are
+   * served in order, and each state belongs to its own action.
+   * @param {Action} action
+   * @returns {Promise<{reply: any, state: SessionState} | undefined>} Undefined if the session was
+   *   closed before the action's turn.
    */
-  request(keys) {
-    const served = this.#queue.then(() => (this.isClosed ? undefined : this.#sendBatch(keys)));
-    // The caller handles a failure. It must not hold up later batches.
-    this.#queue = served.catch(() => {});
-    return served;
+  perform(action) {
+    const outcome = this.#queue.then(() => (this.isClosed ? undefined : this.#send(action)));
+    // The caller handles a failure. It must not hold up later actions.
+    this.#queue = outcome.catch(() => {});
+    return outcome;
   }
 
-  /** Deletes the session once the batch in flight has ended, whose calls would otherwise fail. */
+  /** Deletes the session once the action in flight has ended, whose calls would otherwise fail. */
   close() {
     this.isClosed = true;
     this.#queue.then(() => this.closeNow());
@@ -92,12 +92,16 @@ export class LiveSession {
     deleteInBackground(this.#path);
   }
 
-  /** @param {Key[]} keys */
-  async #sendBatch(keys) {
-    const call = { path: `${this.#path}/requests`, query: { trees: "none" }, json: { keys } };
-    this.#lastBatchCall = call;
-    const batch = await fetchJson(call);
+  /** @param {Action} action */
+  async #send(action) {
+    const title = "remove" in action ? "Remove the key" : "Send the requests";
+    const call =
+      "remove" in action
+        ? { path: `${this.#path}/keys`, json: { remove: [action.remove] } }
+        : { path: `${this.#path}/requests`, query: { trees: "none" }, json: { keys: action.request } };
+    this.#lastAction = { [title]: call };
+    const reply = await fetchJson(call);
     const state = await this.fetchState();
-    return { batch, state };
+    return { reply, state };
   }
 }

@@ -7,6 +7,7 @@
 import * as build from "./build.js";
 import * as compare from "./compare.js";
 import { byId, find } from "./dom.js";
+import { makeCollapsible } from "./form.js";
 import { clearLinkError, DEFAULT_PART, quote, showLinkError } from "./link.js";
 import * as network from "./network.js";
 import * as session from "./session.js";
@@ -22,6 +23,7 @@ const PARTS = { build, session, compare, network };
  */
 const startedParts = new Set();
 
+for (const name of Object.keys(PARTS)) makeCollapsible(byId(`${name}-form`));
 showAddress(location.href);
 // By the time this event fires, a reply may have put the old input back into `location`.
 addEventListener("hashchange", ({ newURL }) => showAddress(newURL));

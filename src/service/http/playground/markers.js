@@ -1,6 +1,6 @@
 // The marker of each policy. They are those of the server's plot, as the colours in figures.css are.
 
-import { svg } from "./dom.js";
+import { html, svg } from "./dom.js";
 
 /** @import { Point } from "./chart.js" */
 
@@ -22,11 +22,11 @@ const MARKERS = {
 const SWATCH = { width: 26, height: 14 };
 
 /**
- * The class that selects a curve's colour in the style sheet.
- * @param {string | undefined} policy Undefined for the static tree.
+ * The class that selects a curve's look in the style sheet.
+ * @param {string} name A policy's name, or "static" or "offline" for those yardsticks.
  */
-export function curveClass(policy) {
-  return policy ? `policy-${policy}` : "static";
+export function curveClass(name) {
+  return name in MARKERS ? `policy-${name}` : name;
 }
 
 /**
@@ -40,14 +40,22 @@ export function markers(policy, pixels) {
 }
 
 /**
- * A short piece of a curve, for a legend.
- * @param {string | undefined} policy Undefined for the static tree, which has no marker.
+ * A short piece of a curve, for a legend. Only a policy's has a marker.
+ * @param {string} name As for `curveClass`.
  */
-export function swatch(policy) {
+export function swatch(name) {
   const middle = { x: SWATCH.width / 2, y: SWATCH.height / 2 };
-  const className = curveClass(policy);
+  const className = curveClass(name);
   const line = svg("path", { class: `curve ${className}`, d: `M0 ${middle.y}h${SWATCH.width}` });
   const picture = svg("svg", { class: `swatch ${className}`, "aria-hidden": "true", ...SWATCH }, line);
-  if (policy) picture.append(markers(policy, [middle]));
+  if (name in MARKERS) picture.append(markers(name, [middle]));
   return picture;
+}
+
+/**
+ * A label that follows its curve's swatch.
+ * @param {string} name As for `curveClass`.
+ */
+export function withSwatch(name, label = name) {
+  return html("span", {}, swatch(name), label);
 }

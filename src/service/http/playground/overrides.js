@@ -1,6 +1,7 @@
 // Form fields for the query parameters that override what the server detects about a file.
 
 import { html } from "./dom.js";
+import { addOptions } from "./form.js";
 
 /** The overrides that every file route takes. */
 const COMMON_OVERRIDES = [
@@ -30,17 +31,26 @@ const CHOICES = {
   input_format: ["detect", "text", "list", "json", "json_lines", "oracle_general"],
 };
 
-/** @param {string[]} routeOverrides The route's own overrides, which come before the common ones. */
-export function overrideFields(routeOverrides) {
-  return [...routeOverrides, ...COMMON_OVERRIDES].map(overrideField);
+/**
+ * @param {string[]} routeOverrides The route's own overrides, which come before the common ones.
+ * @param {string[]} routeFormats The values of `input_format` that only this route takes.
+ */
+export function overrideFields(routeOverrides, routeFormats) {
+  /** @type {typeof CHOICES} */
+  const choices = { ...CHOICES, input_format: [...CHOICES.input_format, ...routeFormats] };
+  return [...routeOverrides, ...COMMON_OVERRIDES].map((name) => overrideField(name, choices[name]));
 }
 
-/** @param {string} name */
-function overrideField(name) {
-  if (name in CHOICES) {
-    const [defaultChoice, ...otherChoices] = CHOICES[name];
-    const options = otherChoices.map((choice) => new Option(choice, choice));
-    return html("select", { name }, new Option(defaultChoice, ""), ...options);
+/**
+ * @param {string} name
+ * @param {string[] | undefined} choices
+ */
+function overrideField(name, choices) {
+  if (choices) {
+    const [defaultChoice, ...otherChoices] = choices;
+    const select = html("select", { name }, new Option(defaultChoice, ""));
+    addOptions(select, otherChoices);
+    return select;
   }
   const input = html("input", { name, placeholder: "detect", autocapitalize: "off" });
   if (name === "delimiter") input.setAttribute("list", "delimiters");

@@ -31,7 +31,7 @@ export class Player {
   }
 
   /**
-   * Prepares for a new session.
+   * Pauses, and prepares for a new set of keys.
    * @param {number} keyCount
    */
   reset(keyCount) {

@@ -1,29 +1,33 @@
 // The part "Watch it adapt": a live session on the server.
 //
 // The page has one session at a time, and deletes it when another replaces it or the page closes.
-// A link holds the form and the requests so far, and opening it replays them in a new session.
+// A link holds the form and a log of the actions so far, and opening it replays them in a new session.
 
 import { fetchJson, Problem } from "./api.js";
 import * as build from "./build.js";
 import { byId, find } from "./dom.js";
 import { addOptions, onSubmit, readNumber, readText, showRelevantFields } from "./form.js";
 import { formatNumber } from "./format.js";
-import { MAX_LINK_LENGTH, PartLink, showLinkError } from "./link.js";
+import { PartLink, showLinkError } from "./link.js";
 import { LiveSession, OPEN_SESSION } from "./live-session.js";
-import { rankOfTarget } from "./marks.js";
 import { Output } from "./output.js";
 import { Player } from "./player.js";
 import { POLICIES } from "./policies.js";
+import { LOG_PATTERN, parseLog, SessionLog } from "./session-log.js";
+import { keyName } from "./session-steps.js";
 import { SessionView } from "./session-view.js";
 
 /** @import { Fields } from "./link.js" */
-/** @import { Call, TitledCalls } from "./types.js" */
+/** @import { Action } from "./live-session.js" */
+/** @import { Call, Key, TitledCalls } from "./types.js" */
 
 /**
  * @typedef {object} CurrentSession
  * @property {LiveSession} session
  * @property {Fields | undefined} linkFields The input that opened it, if that fits in a link.
- * @property {number[]} requestedRanks
+ * @property {Key[]} keys By rank. A key leaves as soon as its removal is queued, so that no request
+ *   for it is queued behind that.
+ * @property {SessionLog} log
  */
 
 /**
@@ -36,18 +40,15 @@ import { SessionView } from "./session-view.js";
 const MAX_KEYS = 64;
 /** Example A's weights, times ten. */
 const EXAMPLE_COUNTS = [1, 2, 4, 2, 1];
-/** This many of a link's last requests are replayed as a step each. The others go in one batch. */
-const MAX_REPLAYED_STEPS = 20;
 
 const form = find("#session-form", HTMLFormElement);
 const output = new Output("session");
-const player = new Player(request);
+const player = new Player(requestRanks);
 const view = new SessionView();
 
 addOptions(find("[name=policy]", HTMLSelectElement, form), Object.keys(POLICIES));
 export const link = new PartLink("session", form, {
-  // The requests so far, as ranks counted from 1, such as "1.1.3".
-  played: /^\d+(\.\d+)*$/,
+  played: LOG_PATTERN,
   // The query of "Build a tree". Any text passes here, since that part validates it.
   distribution: /^/,
 });
@@ -58,10 +59,7 @@ let current;
 form.addEventListener("change", refreshForm);
 onSubmit(form, openSession);
 byId("example-b").addEventListener("click", showExampleB);
-byId("session-results").addEventListener("click", (event) => {
-  const rank = rankOfTarget(event);
-  if (rank !== undefined) request([rank]);
-});
+byId("session-results").addEventListener("click", handleKeyClick);
 // Stepping through the history pauses the player, whose next batch would jump back to the end.
 for (const type of ["click", "input", "keydown"]) {
   byId("session-stepper").addEventListener(type, () => player.pause());
@@ -78,23 +76,23 @@ addEventListener("pageshow", ({ persisted }) => {
 });
 
 /**
- * Fills the form from a link, opens its session, and replays its requests.
+ * Fills the form from a link, opens its session, and replays its log.
  * @param {string} query
  */
 export async function start(query) {
   const { played, distribution } = link.restore(query);
   if (distribution !== undefined) build.start(distribution);
-  const session = await openSession();
-  if (!session || !played) return;
-
-  const ranks = played.split(".").map((number) => Number(number) - 1);
-  if (ranks.some((rank) => rank < 0 || rank >= session.settings.n)) {
-    showLinkError("it requests a key that the session does not have, so no request was sent");
+  const opened = await openSession();
+  if (!opened || !played) return;
+  const actions = parseLog(played, opened.keys);
+  if (!actions) {
+    showLinkError("it names a key that the session does not have, so nothing was replayed");
     return;
   }
-  const batchSize = Math.max(0, ranks.length - MAX_REPLAYED_STEPS);
-  if (batchSize > 0) request(ranks.slice(0, batchSize));
-  for (const rank of ranks.slice(batchSize)) request([rank]);
+  for (const action of actions) {
+    if ("remove" in action) remove(opened, action.remove);
+    else perform(opened, action);
+  }
 }
 
 function refreshForm() {
@@ -103,9 +101,9 @@ function refreshForm() {
 }
 
 /** @param {CurrentSession} currentSession */
-function saveLink({ linkFields, requestedRanks }) {
+function saveLink({ linkFields, log }) {
   const fields = { ...linkFields };
-  if (requestedRanks.length > 0) fields.played = requestedRanks.map((rank) => rank + 1).join(".");
+  if (log.text) fields.played = log.text;
   link.save(fields, linkFields !== undefined);
 }
 
@@ -157,7 +155,7 @@ async function startingPointFromDistribution(totalCount) {
 
 /**
  * Opens the form's session. The current one is replaced only if that succeeds.
- * @returns {Promise<LiveSession | undefined>} Undefined if it failed, or a later call superseded it.
+ * @returns {Promise<CurrentSession | undefined>} Undefined if it failed, or another superseded it.
  */
 async function openSession() {
   player.pause();
@@ -188,52 +186,99 @@ async function openSession() {
     },
     show: ({ session, originNote, state }) => {
       current?.session.close();
-      current = { session, linkFields, requestedRanks: [] };
       view.reset(session.settings, state, originNote);
+      const keys = view.latestKeys;
+      current = { session, linkFields, keys, log: new SessionLog(keys) };
       saveLink(current);
-      player.reset(session.settings.n);
+      player.reset(keys.length);
       Object.assign(calls, session.calls);
     },
   });
 
-  if (created === current?.session) return created;
+  if (created === current?.session) return current;
   // If a session was created, it was never shown.
   created?.close();
   return undefined;
 }
 
 /**
- * Sends a batch of requests to the current session, and shows the outcome.
- * @param {number[]} ranks
+ * Removes the key whose remove button was clicked, or else requests the key that was clicked.
+ * @param {Event} event
  */
-async function request(ranks) {
+function handleKeyClick(event) {
   if (!current) return;
-  const { session, requestedRanks } = current;
-  const { keys } = view;
+  const key = view.keyOfTarget(event);
+  if (key === undefined) return;
+  const isRemoval = event.target instanceof Element && event.target.matches(".remove");
+  // An earlier step, and the tree before a removal, still show the keys that were removed.
+  if (!current.keys.includes(key)) view.announce(`${keyName(key)} is no longer in the session.`);
+  else if (isRemoval) remove(current, key);
+  else perform(current, { request: [key] });
+}
+
+/** @param {number[]} ranks Among the keys that remain. */
+async function requestRanks(ranks) {
+  if (!current) return;
+  const { keys } = current;
+  await perform(current, { request: ranks.map((rank) => keys[rank]) });
+}
+
+/**
+ * @param {CurrentSession} target
+ * @param {Key} key
+ */
+async function remove(target, key) {
+  if (target.keys.length === 1) {
+    view.announce(`${keyName(key)} stays, since a session needs at least one key.`);
+    return;
+  }
+  setKeys(target, target.keys.filter((other) => other !== key));
+  const succeeded = await perform(target, { remove: key });
+  if (!succeeded && target === current) setKeys(target, view.latestKeys);
+}
+
+/**
+ * @param {CurrentSession} target
+ * @param {Key[]} keys
+ */
+function setKeys(target, keys) {
+  target.keys = keys;
+  player.reset(keys.length);
+}
+
+/**
+ * Sends an action to a session, and shows the outcome.
+ * @param {CurrentSession} target
+ * @param {Action} action
+ * @returns {Promise<boolean>} Whether it succeeded.
+ */
+async function perform(target, action) {
+  const { session, log } = target;
   try {
-    const served = await session.request(ranks.map((rank) => keys[rank]));
-    if (!served || session.isClosed) return;
+    const outcome = await session.perform(action);
+    if (!outcome || session.isClosed) return false;
     output.showResults();
-    view.addBatch(ranks, served.batch, served.state);
-    // The list stops growing once it is too long for any link.
-    if (requestedRanks.length <= MAX_LINK_LENGTH) {
-      requestedRanks.push(...ranks.slice(0, MAX_LINK_LENGTH));
-    }
-    saveLink(current);
+    if ("remove" in action) view.addRemoval(action.remove, outcome.state);
+    else view.addBatch(action.request[action.request.length - 1], outcome.reply, outcome.state);
+    log.add(action);
+    saveLink(target);
+    output.showCalls(session.calls);
+    return true;
   } catch (error) {
-    if (session.isClosed) return;
+    if (session.isClosed) return false;
     player.pause();
     output.showError(error);
+    output.showCalls(session.calls);
+    return false;
   }
-  output.showCalls(session.calls);
 }
 
 /** The paper's Example B is the form's default session, followed by two requests for key 1. */
 async function showExampleB() {
   form.reset();
-  const session = await openSession();
-  if (!session) return;
-  await Promise.all([request([0]), request([0])]);
-  if (session.isClosed) return;
+  const opened = await openSession();
+  if (!opened) return;
+  await Promise.all([perform(opened, { request: [1] }), perform(opened, { request: [1] })]);
+  if (opened !== current) return;
   view.rewind("Example B starts from Example A's tree. Step forward through two requests for key 1.");
 }

@@ -29,17 +29,18 @@ export class DataSource {
    * @param {object} options
    * @param {string} options.label
    * @param {string[]} options.overrides The part's own, in addition to those of every file route.
+   * @param {string[]} [options.formats] The input formats that only this part can read.
    * @param {Record<string, Example>} [options.examples] By name. The first is the initial data.
    * @param {() => void} options.onChange Runs when the user changes the data or an override.
    */
-  constructor(part, { label, overrides, examples = {}, onChange }) {
+  constructor(part, { label, overrides, formats = [], examples = {}, onChange }) {
     const container = byId(`${part}-source`);
     container.classList.add("source");
     container.append(find("#source-template", HTMLTemplateElement).content.cloneNode(true));
     this.#container = container;
     this.#textArea = find("textarea", HTMLTextAreaElement, container);
     this.#overridesSection = find("details", HTMLDetailsElement, container);
-    this.#overrideFields = overrideFields(overrides);
+    this.#overrideFields = overrideFields(overrides, formats);
     this.#examples = Object.values(examples);
     this.#onChange = onChange;
 

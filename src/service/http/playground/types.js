@@ -46,7 +46,7 @@
  */
 
 /**
- * @typedef {object} Step A step of Algorithm 2, which chooses the root for a range of keys.
+ * @typedef {object} RootChoice How Algorithm 2 chose the root for a range of keys.
  * @property {Key} first
  * @property {Key} last
  * @property {Key} root
@@ -62,7 +62,7 @@
  * @property {string} builder
  * @property {number} expected_length
  * @property {CodeSymbol[]} symbols
- * @property {Step[]} [steps]
+ * @property {RootChoice[]} [steps]
  */
 
 /** @typedef {{height: number, nodes: {key: Key, depth: number}[]}} Tree */
@@ -124,18 +124,27 @@
  * @property {Totals} totals
  * @property {number} static_cost What the same requests would cost on the best static tree.
  * @property {boolean} static_cost_exact False if the static tree is only near-optimal.
- * @property {number | null} ratio The total cost divided by that.
+ * @property {number | null} ratio The total cost divided by that. Null before the first request,
+ *   and once a key was removed.
  * @property {{applies: boolean, cost_bound: number}} theorem The paper's upper bound on the cost.
  */
 
 /**
  * @typedef {object} PolicyResult One policy at one α.
- * @property {string} label
  * @property {string} policy
  * @property {number} alpha
  * @property {Totals} totals
  * @property {number} ratio Its total cost divided by the static tree's.
  * @property {number[]} curve Its cumulative cost at each of the simulation's `curve_requests`.
+ */
+
+/**
+ * @typedef {object} OfflineCost Bounds on the least cost of any sequence of trees, at one α.
+ * @property {number} alpha
+ * @property {number} cost Of the best schedule that was found.
+ * @property {number} lower_bound
+ * @property {boolean} exact Whether the two are equal.
+ * @property {number} reconfigurations Of that schedule.
  */
 
 /**
@@ -148,9 +157,11 @@
  * @property {number[]} static_curve
  * @property {number[]} curve_requests The numbers of requests after which the curves are sampled.
  * @property {PolicyResult[]} results
- * @property {{alpha: number, label: string}[]} best The cheapest policy at each α.
+ * @property {OfflineCost[]} [offline] Present if it was asked for.
  * @property {Input} [input] Absent for a generated workload.
  */
+
+/** @typedef {{from: Key, to: Key, load: number}} NetworkLink Its load is the traffic that crosses it. */
 
 /**
  * @typedef {object} Network
@@ -159,9 +170,12 @@
  * @property {number | bigint} cost The hops of all the traffic.
  * @property {number} mean_hops
  * @property {number | bigint} lower_bound
- * @property {number | bigint} oblivious_cost The cost of the de Bruijn network.
+ * @property {number | bigint} oblivious_cost The cost of a network that ignores the traffic.
+ * @property {number} max_load The traffic on the busiest link.
+ * @property {number} oblivious_max_load
+ * @property {number} max_load_bound No network has a lower `max_load`.
  * @property {number} steps The steps that the search took.
- * @property {{from: Key, to: Key, load: number}[][]} matchings The links of each switch.
+ * @property {NetworkLink[][]} matchings The links of each switch.
  * @property {Input} input
  */
 
