@@ -9,7 +9,26 @@ const ALPHAS: [f64; 4] = [2.0, 16.0, 256.0, 4096.0];
 const ROUNDS: usize = 3;
 const UNIT: &str = "ns a request";
 
+/// The server's default `--compute-timeout`.
+const TIMEOUT_SECONDS: f64 = 30.0;
+
 pub fn run() {
+    beside_timeout();
+    beside_auto();
+}
+
+/// The longest trace that a server takes by default.
+fn beside_timeout() {
+    let n = 1_000_000;
+    let trace = traces::zipf(n, 10_000_000);
+    for alpha in ALPHAS {
+        let seconds = nanos(|| abst::schedule(n, &trace, alpha).unwrap()) / 1e9;
+        let name = format!("10^7 Zipf requests for 10^6 keys, α = {alpha} / the default timeout");
+        print(&name, "s", &[(seconds, TIMEOUT_SECONDS)]);
+    }
+}
+
+fn beside_auto() {
     // For each trace and α, the two times of each round.
     let mut cases: Vec<Vec<(f64, f64)>> = Vec::new();
     for name in traces::PUBLIC {

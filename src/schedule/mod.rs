@@ -16,7 +16,7 @@ mod segments;
 mod tests;
 mod unordered;
 
-#[cfg(any(test, feature = "server"))]
-pub(crate) use scheduler::Scheduler;
 pub use scheduler::{Schedule, schedule};
+#[cfg(any(test, feature = "server"))]
+pub(crate) use scheduler::{Scheduler, ignore_progress};
 pub use segments::Segment;

@@ -19,11 +19,11 @@ const MAX_REQUESTS: Limit = Limit::fixed(u32::MAX as usize - 1, "requests in a s
 const ALWAYS_EXACT_REQUESTS: usize = 500;
 
 /// The steps that each search may take for each request, and in all. The totals keep the longest
-/// trace within some seconds.
+/// trace well within the server's default timeout.
 const EXACT_STEPS_PER_REQUEST: u64 = 32_000;
 const EXACT_STEPS: u64 = 6_000_000_000;
 const UNORDERED_STEPS_PER_REQUEST: u64 = 6_000;
-const UNORDERED_STEPS: u64 = 3_000_000_000;
+const UNORDERED_STEPS: u64 = 1_200_000_000;
 
 /// The exact search may spend this part of its steps before it has earned them. That carries it
 /// through a hard stretch, and is what it wastes if it has to give up at once.
@@ -106,9 +106,11 @@ pub fn schedule(n: usize, requests: &[u32], alpha: f64) -> Result<Schedule> {
     let alpha = Alpha::new(alpha)?;
     Limits::LIBRARY.keys.check(n)?;
     check_ranks(n, requests)?;
-    let ignore_progress = |_| {};
     Scheduler::new(n, requests, Bounds::LIBRARY)?.schedule(alpha, &ignore_progress)
 }
+
+/// For callers of [`Scheduler::schedule`] that show no progress.
+pub(crate) fn ignore_progress(_nanos: u64) {}
 
 /// A trace with its best static tree, ready to be scheduled for any α.
 pub(crate) struct Scheduler<'a> {

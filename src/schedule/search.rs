@@ -30,7 +30,7 @@ use crate::error::Result;
 use crate::keys::Rank;
 use crate::parallel;
 
-/// A step is one request added to a bound, and takes a nanosecond or two. Each cell in the window
+/// A step is one request added to a bound, and takes a few nanoseconds. Each cell in the window
 /// counts as this many steps besides its requests.
 const STEPS_PER_CELL: u64 = 4;
 

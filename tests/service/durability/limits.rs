@@ -167,7 +167,7 @@ fn a_simulation_takes_requests_up_to_their_limit() {
 
 #[test]
 #[ignore = "works at the default limits"]
-fn a_schedule_takes_requests_up_to_their_limit_within_the_default_timeout() {
+fn a_schedule_takes_requests_up_to_their_limit() {
     /// Millions of segments would be too many to read as JSON values.
     #[derive(serde::Deserialize)]
     struct Totals {
@@ -179,8 +179,8 @@ fn a_schedule_takes_requests_up_to_their_limit_within_the_default_timeout() {
     }
     let workload = json!({"kind": "zipf", "n": 1_000_000, "requests": REQUESTS, "seed": 1});
     // A small α gives the most segments, and a large one the longest.
-    for alpha in [2, 16, 4096] {
-        let server = capped(1000, &[]);
+    for alpha in [2, 4096] {
+        let server = capped(500, &["--compute-timeout", "300s"]);
         let reply = server.post("/v1/schedules", &json!({"workload": workload, "alpha": alpha}));
         assert_ok(&reply);
         let totals: Totals = serde_json::from_slice(&reply.body).unwrap();

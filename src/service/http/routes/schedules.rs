@@ -7,7 +7,7 @@ use super::posted_trace::PostedTrace;
 use crate::error::Result;
 use crate::limits::{Deadline, Limit, Limits};
 use crate::policy::Alpha;
-use crate::schedule::Scheduler;
+use crate::schedule::{Scheduler, ignore_progress};
 use crate::service::http::app::{App, Service};
 use crate::service::http::json::{Json, JsonBody};
 use crate::service::http::params::Query;
@@ -32,7 +32,8 @@ impl Service {
         let request_count = requests.count();
         let search = |deadline: Deadline| {
             let ranks = requests.ranks();
-            Scheduler::new(keys.len(), &ranks, self.limits.until(deadline))?.schedule(alpha, &drop)
+            Scheduler::new(keys.len(), &ranks, self.limits.until(deadline))?
+                .schedule(alpha, &ignore_progress)
         };
         let work = work::schedule(&[alpha], keys.len(), request_count, self.limits);
         let schedule = self.compute.run_stoppable(work, search).await?;

@@ -6,6 +6,7 @@ use axum::response::Response;
 use super::posted_trace::PostedTrace;
 use crate::error::Result;
 use crate::limits::{Deadline, Limit, Limits};
+use crate::schedule::ignore_progress;
 use crate::service::draw::{self, Format};
 use crate::service::http::app::{App, Service};
 use crate::service::http::json::{Json, JsonBody};
@@ -44,7 +45,8 @@ impl Service {
         drop(keys);
         let run = |deadline: Deadline| {
             let bounds = self.limits.until(deadline);
-            let simulator = Simulator { n, requests: &requests.ranks(), bounds, progress: &drop };
+            let simulator =
+                Simulator { n, requests: &requests.ranks(), bounds, progress: &ignore_progress };
             simulations::run(&simulator, &plan, input.clone())
         };
         let policy_work = work::simulate(&plan.setups, n, requests.count(), self.limits);
