@@ -25,6 +25,7 @@ fn one_key_in_a_million() {
         ("cost_aware", "integers", integer),
         ("splay", "integers", integer),
         ("auto", "integers", integer),
+        ("predictive", "integers", integer),
     ] {
         let keys: Vec<_> = (0..KEYS).map(|rank| key(10 * rank)).collect();
         let session =

@@ -6,6 +6,13 @@ use crate::tree::{NONE, Tree, balanced, depths_without};
 /// A key's left and right child, or [`NONE`]. Walks index it with `usize::from(key > node)`.
 type Children = [Rank; 2];
 
+const LEFT: usize = 0;
+const RIGHT: usize = 1;
+
+/// Up to this many added and removed keys are relinked one by one. Each takes a walk from the root,
+/// which on a chain is as long as the tree.
+const FEW_KEYS: usize = 8;
+
 /// The tree can be a chain of all its keys, so nothing here recurses along its depth.
 #[derive(Clone, Debug)]
 pub(in crate::policy) struct LinkedTree {
@@ -194,10 +201,84 @@ impl LinkedTree {
     /// A copy with other keys. No remaining key gets deeper, and each run of new keys hangs in its
     /// gap as a balanced subtree.
     pub fn with_keys_changed(&self, change: &KeyChange) -> Self {
+        if change.added().len() + change.removed().len() <= FEW_KEYS {
+            self.relinked(change)
+        } else {
+            self.rebuilt(change)
+        }
+    }
+
+    /// Changes any number of keys in O(n) time, by way of the depths.
+    fn rebuilt(&self, change: &KeyChange) -> Self {
         let removed = change.removed().iter().map(|&rank| rank as usize);
         let depths = depths_without(&self.all_depths(), removed);
         let ranks = (0..self.len() as Rank).filter_map(|rank| change.new_rank(rank));
         Self::new(&balanced::hang_gaps(change.n(), ranks.map(|rank| rank as usize).zip(depths)))
+    }
+
+    /// The same tree as [`Self::rebuilt`] gives, several times faster if few keys change.
+    fn relinked(&self, change: &KeyChange) -> Self {
+        let mut pruned = Self::from_links(self.root, self.children.clone());
+        for &key in change.removed() {
+            pruned.unlink(key);
+        }
+
+        let renumber = |node: Rank| match node {
+            NONE => NONE,
+            node => change.new_rank(node).expect("no link leads to a removed key"),
+        };
+        let mut children = change.carry_values(&pruned.children, [NONE; 2]);
+        for child in children.as_flattened_mut() {
+            *child = renumber(*child);
+        }
+
+        let mut tree = Self::from_links(renumber(pruned.root), children);
+        for run in change.added().chunk_by(|key, next| key + 1 == *next) {
+            let start = run[0] as usize;
+            let subtree = tree.link_balanced(start, start + run.len());
+            *tree.link_to(run[0]) = subtree;
+        }
+        tree
+    }
+
+    /// Takes `key` out. Its successor takes its place, or its left child if it has no right one.
+    fn unlink(&mut self, key: Rank) {
+        let [left, right] = self.children[key as usize];
+        if right == NONE {
+            *self.link_to(key) = left;
+            return;
+        }
+        let mut successor = right;
+        while self.children[successor as usize][LEFT] != NONE {
+            successor = self.children[successor as usize][LEFT];
+        }
+        *self.link_to(successor) = self.children[successor as usize][RIGHT];
+        self.children[successor as usize] = self.children[key as usize];
+        *self.link_to(key) = successor;
+    }
+
+    /// The link that leads to `key`, or the empty one where it would hang.
+    fn link_to(&mut self, key: Rank) -> &mut Rank {
+        let mut parent = None;
+        let mut node = self.root;
+        while node != key && node != NONE {
+            parent = Some(node);
+            node = self.children[node as usize][usize::from(key > node)];
+        }
+        match parent {
+            Some(parent) => &mut self.children[parent as usize][usize::from(key > parent)],
+            None => &mut self.root,
+        }
+    }
+
+    /// Links the keys `start..end` into a balanced subtree, and returns its root.
+    fn link_balanced(&mut self, start: usize, end: usize) -> Rank {
+        if start == end {
+            return NONE;
+        }
+        let root = balanced::root(start, end);
+        self.children[root] = [self.link_balanced(start, root), self.link_balanced(root + 1, end)];
+        root as Rank
     }
 
     pub fn begin(&mut self) {
@@ -240,5 +321,47 @@ impl Undo {
 fn roll_back(children: &mut [Children], journal: &[(Rank, Children)]) {
     for &(node, old) in journal.iter().rev() {
         children[node as usize] = old;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::sample::Index;
+
+    use super::*;
+
+    fn ranks_where(flags: &[bool], wanted: bool) -> Vec<Rank> {
+        (0..).zip(flags).filter(|&(_, &flag)| flag == wanted).map(|(rank, _)| rank).collect()
+    }
+
+    proptest! {
+        #![proptest_config(crate::reference::cases(500))]
+
+        #[test]
+        fn relinking_and_rebuilding_give_the_same_tree(
+            is_removed in vec(any::<bool>(), 1..30),
+            lifted in vec(any::<Index>(), 0..30),
+            places in vec(any::<Index>(), 1..12),
+        ) {
+            let n = is_removed.len();
+            let mut tree = LinkedTree::new(&balanced::tree(n));
+            for index in lifted {
+                let key = index.index(n) as Rank;
+                tree.find(key);
+                tree.move_to_root(key);
+            }
+            let mut is_added = vec![false; ranks_where(&is_removed, false).len()];
+            for place in places {
+                is_added.insert(place.index(is_added.len() + 1), true);
+            }
+            let change = KeyChange::new(n, ranks_where(&is_added, true), ranks_where(&is_removed, true));
+
+            let relinked = tree.relinked(&change);
+            let rebuilt = tree.rebuilt(&change);
+            prop_assert_eq!(relinked.root, rebuilt.root);
+            prop_assert_eq!(relinked.children, rebuilt.children);
+        }
     }
 }
