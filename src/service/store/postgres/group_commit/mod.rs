@@ -1,7 +1,7 @@
 //! Group commit: the writes that arrive during one commit share the next.
 //!
 //! Most of a small write's cost is that of its transaction: the round trip, the planning and the
-//! sync. A write that finds no commit under way starts at once, so a lone client never waits for
+//! sync. A write waits only behind other sessions' writes, so a lone client never waits for
 //! a group to fill. Sessions stay independent of each other:
 //!
 //! | if a write | then |
@@ -36,6 +36,12 @@ const MAX_GROUPED_BYTES: usize = 64 << 10;
 /// After this long, the next group starts on another connection. So a commit that is stuck, as on
 /// a locked row or a dead connection, does not hold up the queue.
 const MAX_WAIT_FOR_PREVIOUS_GROUP: Duration = Duration::from_millis(10);
+
+/// After a group of at least this many writes, the next waits for that group's callers to come back
+/// with their next writes, for at most [`COMMIT_DELAY`]. Otherwise busy callers would stay in two
+/// groups that take turns. PostgreSQL's own `commit_siblings` and `commit_delay` have the same idea.
+const COMMIT_SIBLINGS: usize = 5;
+const COMMIT_DELAY: Duration = Duration::from_millis(2);
 
 /// A write, and the caller that waits to hear whether it was stored.
 struct Queued {
@@ -78,14 +84,34 @@ fn may_join_a_group(write: &Write) -> bool {
 }
 
 async fn form_groups(database: Arc<Database>, mut queue: mpsc::UnboundedReceiver<Queued>) {
+    let mut group = Vec::new();
     loop {
-        let mut group = Vec::new();
-        if queue.recv_many(&mut group, MAX_GROUP_WRITES).await == 0 {
+        if group.is_empty() && queue.recv_many(&mut group, MAX_GROUP_WRITES).await == 0 {
             return;
         }
-        let commit = tokio::spawn(commit_group(database.clone(), group));
+        let callers = group.len();
+        let commit = tokio::spawn(commit_group(database.clone(), std::mem::take(&mut group)));
         // The task goes on after the timeout, and answers its callers itself.
         timeout(MAX_WAIT_FOR_PREVIOUS_GROUP, commit).await.ok();
+
+        if callers >= COMMIT_SIBLINGS {
+            let expected = queue.len() + callers;
+            timeout(COMMIT_DELAY, gather(&mut queue, &mut group, expected)).await.ok();
+        }
+    }
+}
+
+/// Moves writes into `group` until it has `expected` of them, or is full.
+async fn gather(
+    queue: &mut mpsc::UnboundedReceiver<Queued>,
+    group: &mut Vec<Queued>,
+    expected: usize,
+) {
+    while group.len() < expected.min(MAX_GROUP_WRITES) {
+        let room = MAX_GROUP_WRITES - group.len();
+        if queue.recv_many(group, room).await == 0 {
+            return;
+        }
     }
 }
 
