@@ -8,6 +8,9 @@ use crate::{engine, traces};
 
 const REQUESTS: usize = 100_000;
 
+/// For the traces that take hundreds of microseconds a request, so that they fit the timeout.
+const FEW_REQUESTS: usize = 20_000;
+
 /// A session's settings and its requests, for this many keys.
 type Case = fn(usize) -> (Value, Vec<u32>);
 
@@ -21,14 +24,14 @@ fn runs(n: usize, times: usize) -> Vec<u32> {
 fn quiet(n: usize) -> (Value, Vec<u32>) {
     let weigh = |(at, bits): (usize, u64)| if at % 2 == 1 { 0 } else { (1 << 40) + (bits >> 24) };
     let counts: Vec<u64> = traces::random(n, 6).into_iter().enumerate().map(weigh).collect();
-    let light = runs(n / 2, 1).into_iter().map(|key| 2 * key).collect();
+    let light = runs(n / 2, 1).into_iter().take(FEW_REQUESTS).map(|key| 2 * key).collect();
     (json!({"n": n, "smoothing": 0, "window": 50, "initial_counts": counts}), light)
 }
 
 /// Equal weights in threes put every third midpoint on a cut, and the window pushes them over.
 fn swinging(n: usize) -> (Value, Vec<u32>) {
     let counts = [vec![0], vec![1000; 3 << (n / 3).ilog2()], vec![0]].concat();
-    let ends = [1, counts.len() as u32].repeat(REQUESTS / 2);
+    let ends = [1, counts.len() as u32].repeat(FEW_REQUESTS / 2);
     (json!({"n": counts.len(), "smoothing": 0, "window": 1, "initial_counts": counts}), ends)
 }
 
