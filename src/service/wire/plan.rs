@@ -57,7 +57,7 @@ pub(crate) struct PlanOptions {
     /// For `abst`: the algorithm that builds its trees. Defaults to `sfe`.
     pub builder: Option<Builder>,
     /// Also compare with the offline optimum: the best schedule of trees at each α. It takes
-    /// several times as long as the policies.
+    /// far longer than the policies at a large α.
     #[param(required = false, default = false)]
     pub offline: bool,
 }

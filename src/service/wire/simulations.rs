@@ -30,7 +30,7 @@ pub(crate) struct SimulationRequest {
     /// The policies to compare, at most 32. Defaults to `abst`, `cost_aware`, `splay` and `balanced`.
     pub policies: Option<Vec<PolicySpec>>,
     /// Also compare with the offline optimum: the best schedule of trees at each α. It takes
-    /// several times as long as the policies. Defaults to false.
+    /// far longer than the policies at a large α. Defaults to false.
     pub offline: Option<bool>,
 }
 
