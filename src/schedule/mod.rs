@@ -16,7 +16,9 @@ mod segments;
 mod tests;
 mod unordered;
 
-pub use scheduler::{Schedule, schedule};
 #[cfg(any(test, feature = "server"))]
-pub(crate) use scheduler::{Scheduler, ignore_progress};
+pub(crate) use scheduler::Scheduler;
+#[cfg(feature = "server")]
+pub(crate) use scheduler::ignore_progress;
+pub use scheduler::{Schedule, schedule};
 pub use segments::Segment;
