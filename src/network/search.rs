@@ -198,8 +198,8 @@ impl<'a> Search<'a> {
         let mut round_len = MIN_ROUND_LEN;
         while self.steps < until.steps && self.work() < until.work && self.best.cost > self.bound {
             // Cool towards whichever part of the budget will run out first.
-            // The first network's pricing counts as a step. Both quotients are rounded up, so that
-            // neither is zero.
+            // The first network's pricing counts as a step. Adding 1 to each quotient keeps it
+            // above zero.
             let pricings = self.steps + 1;
             let work_per_step = self.work() / pricings + 1;
             let affordable_steps = (until.work - self.work()) / work_per_step + 1;

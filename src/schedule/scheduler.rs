@@ -19,7 +19,7 @@ const MAX_REQUESTS: Limit = Limit::fixed(u32::MAX as usize - 1, "requests in a s
 const ALWAYS_EXACT_REQUESTS: usize = 500;
 
 /// The steps that each search may take for each request, and in all. The totals keep the longest
-/// trace well within the server's default timeout.
+/// trace within the server's default timeout.
 const EXACT_STEPS_PER_REQUEST: u64 = 32_000;
 const EXACT_STEPS: u64 = 6_000_000_000;
 const UNORDERED_STEPS_PER_REQUEST: u64 = 6_000;

@@ -12,13 +12,13 @@ use super::reply_size::TreeParts;
 use crate::service::budget::Lease;
 
 pub(crate) enum ShownTree {
-    /// An earlier reply has written it.
+    /// A cache hit: an earlier reply serialised this tree.
     Written(Arc<TreeJson>),
-    /// It has yet to be written, and should then be left in `cache` if there is one.
+    /// A cache miss: the reply serialises `current`, and stores the JSON in `cache` if there is one.
     Built { current: Arc<CurrentTree>, cache: Option<Arc<TreeJson>> },
 }
 
-/// A session's place for the JSON of its present tree.
+/// The cache entry for a session's present tree. It is empty until a reply fills it.
 pub(crate) struct TreeJson {
     pub(super) parts: TreeParts,
     pub json: OnceLock<Box<RawValue>>,
